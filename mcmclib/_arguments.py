@@ -1,0 +1,110 @@
+"""Checks of arguments at the public boundary. Each error names the argument and the remedy."""
+
+import math
+import numbers
+import reprlib
+import sys
+import warnings
+from collections.abc import Collection
+from types import FrameType
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Seed: TypeAlias = int | np.random.Generator | None
+
+
+def brief(value: Any) -> str:
+    """A value as an error message shows it: short, and without NumPy's type names."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    shortener = reprlib.Repr()
+    shortener.maxother = shortener.maxstring = 60
+    return shortener.repr(value)
+
+
+def warn(message: str) -> None:
+    """Warn, pointing at the line of the user's code that called into the library."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "mcmclib":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, RuntimeWarning, stacklevel=level)
+
+
+def as_rng(rng: Seed) -> np.random.Generator:
+    """The generator that an `rng=` argument stands for."""
+    if isinstance(rng, np.random.Generator):
+        return rng
+    if rng is None or (isinstance(rng, numbers.Integral) and rng >= 0):
+        return np.random.default_rng(rng)
+    raise ValueError(
+        f"rng must be None, a whole number of 0 or more, or a numpy.random.Generator, "
+        f"not {brief(rng)}. Try rng=1."
+    )
+
+
+def as_number(name: str, value: Any) -> float:
+    """One finite real number."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {brief(value)}.")
+    if not math.isfinite(value):
+        raise ValueError(f"{name} must be a finite number, not {brief(value)}.")
+    return float(value)
+
+
+def as_positive(name: str, value: Any) -> float:
+    """One finite number above zero."""
+    number = as_number(name, value)
+    if number <= 0:
+        raise ValueError(f"{name} must be greater than 0, not {brief(value)}.")
+    return number
+
+
+def as_count(name: str, value: Any, minimum: int = 1) -> int:
+    """A whole number. A float such as 1e6 will do."""
+    number = as_number(name, value)
+    if not number.is_integer() or number < minimum:
+        raise ValueError(f"{name} must be a whole number of {minimum} or more, not {brief(value)}.")
+    return int(value)
+
+
+def as_option(name: str, value: Any, options: Collection[str]) -> str:
+    """One of a few fixed words."""
+    if not isinstance(value, str) or value not in options:
+        listed = ", ".join(map(repr, options))
+        raise ValueError(f"{name} must be one of {listed}, not {brief(value)}.")
+    return value
+
+
+def as_floats(name: str, value: Any, *, allow_infinite: bool = False) -> Floats:
+    """A C-ordered float64 array from a list, array, Series or DataFrame, with nothing missing.
+
+    The result may be `value` itself: copy it before keeping or changing it.
+    """
+    try:
+        if np.ma.isMaskedArray(value):
+            value = value.astype(float).filled(np.nan)
+        elif hasattr(value, "isna"):  # pandas, whose NA does not convert to a float
+            value = np.where(value.isna(), np.nan, value.to_numpy())
+        array = np.asarray(value)
+        if array.dtype.kind not in "biufO":
+            raise TypeError
+        array = np.asarray(array, dtype=np.float64, order="C")
+    except (TypeError, ValueError):
+        raise TypeError(
+            f"{name} must hold real numbers, in rows of equal length, but it is {brief(value)}."
+        ) from None
+    bad = np.isnan(array) if allow_infinite else ~np.isfinite(array)
+    if bad.any():
+        index = tuple(int(i) for i in np.unravel_index(bad.argmax(), bad.shape))
+        what = "a missing value (NaN)" if np.isnan(array[index]) else "an infinite value"
+        where = f" in row {index[0]}" if index else ""
+        if len(index) > 1:
+            where += f", at {name}{list(index)}"
+        raise ValueError(f"{name} has {what}{where}. Remove it or put a finite number there.")
+    return array
