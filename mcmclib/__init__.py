@@ -1,1 +1,38 @@
-"""Markov chain Monte Carlo, written to be read."""
+"""Markov chain Monte Carlo, written to be read.
+
+>>> import mcmclib as mc
+>>> kernel = mc.metropolis_hastings(lambda x: -x**2 / 2, mc.proposals.gaussian(scale=2.4))
+>>> mc.sample(kernel, 1000, x0=0, chains=4, rng=1).draws.shape
+(4, 1000)
+"""
+
+import importlib
+from types import ModuleType
+
+from mcmclib import diagnostics, models, proposals, verify
+from mcmclib.finite import FiniteChain
+from mcmclib.kernels.base import Kernel
+from mcmclib.kernels.metropolis_hastings import metropolis_hastings
+from mcmclib.sampling import sample
+from mcmclib.trace import Trace
+
+__all__ = [
+    "FiniteChain",
+    "Kernel",
+    "Trace",
+    "classroom",
+    "diagnostics",
+    "metropolis_hastings",
+    "models",
+    "plots",
+    "proposals",
+    "sample",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> ModuleType:
+    # These two bring in matplotlib, which is slow to load.
+    if name in ("classroom", "plots"):
+        return importlib.import_module(f"mcmclib.{name}")
+    raise AttributeError(f"module 'mcmclib' has no attribute {name!r}")

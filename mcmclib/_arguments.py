@@ -1,5 +1,6 @@
 """Checks of arguments at the public boundary. Each error names the argument and the remedy."""
 
+import inspect
 import math
 import numbers
 import reprlib
@@ -32,6 +33,17 @@ def warn(message: str) -> None:
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "mcmclib":
         frame, level = frame.f_back, level + 1
     warnings.warn(message, RuntimeWarning, stacklevel=level)
+
+
+def can_call(function: Any, count: int) -> bool:
+    """Whether `function` can be called with `count` positional arguments."""
+    try:
+        inspect.signature(function).bind(*range(count))
+    except TypeError:
+        return False
+    except ValueError:  # written in C, with no signature to read
+        pass
+    return True
 
 
 def as_rng(rng: Seed) -> np.random.Generator:

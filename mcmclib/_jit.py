@@ -1,0 +1,267 @@
+"""All the Numba plumbing. No sampler needs to be read with this file open.
+
+Targets, proposals and kernels are NamedTuples with ordinary methods, called *parts*. The
+interpreter runs them as they are. Numba compiles the very same methods when every field, all the
+way down, is a number, an array, another part or a `numba.njit` function. Fields are run-time
+values, so a new scale or data set needs no new compilation.
+"""
+
+import contextlib
+import functools
+import hashlib
+import inspect
+import itertools
+import math
+import threading
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from types import FunctionType
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+from numba import types
+from numba.core.errors import NumbaError
+from numba.extending import is_jitted, overload, overload_method, register_jitable
+
+from mcmclib import _states
+from mcmclib._arguments import brief, warn
+from mcmclib._states import FINITE_STATE, SAME_SHAPE, BadReturn
+
+T = TypeVar("T")
+
+_PARTS: dict[str, type] = {}
+_METHODS: dict[str, int] = {}
+_COMPILED: dict[Any, Any] = {}
+_COMPILING = threading.Lock()
+
+
+def jitable(function: T) -> T:
+    """Let compiled code call `function`, which stays plain Python for everyone else."""
+    return register_jitable(function)
+
+
+def compilable(cls: type[T]) -> type[T]:
+    """Mark a NamedTuple as a part whose methods may be compiled."""
+    # Numba tells NamedTuples apart by their bare names.
+    if _PARTS.get(cls.__name__, cls).__module__ != cls.__module__:
+        raise TypeError(f"Two compilable classes are named {cls.__name__}.")
+    if not getattr(cls, "_fields", ()):
+        raise TypeError(f"{cls.__name__} needs a field: Numba loses the `self` of an empty tuple.")
+    _PARTS[cls.__name__] = cls
+    for name, member in vars(cls).items():
+        if inspect.isfunction(member) and not name.startswith("_"):
+            if name not in _METHODS:
+                _METHODS[name] = member.__code__.co_argcount
+                _expose(name, member)
+            elif _METHODS[name] != member.__code__.co_argcount:
+                raise TypeError(f"{cls.__name__}.{name} must take what other {name} methods take.")
+    return cls
+
+
+def _expose(name: str, example: Any) -> None:
+    """Numba compiles NamedTuples but not their methods. One overload per name adds them."""
+
+    @overload_method(types.BaseNamedTuple, name, strict=False)
+    @functools.wraps(example)  # Numba lines up the arguments by this signature
+    def method(self: Any, *args: Any) -> Any:
+        return getattr(self.instance_class, name, None)
+
+
+def _leaves(value: Any) -> Iterator[Any]:
+    if type(value) is tuple or _PARTS.get(type(value).__name__) is type(value):
+        for field in value:
+            yield from _leaves(field)
+    else:
+        yield value
+
+
+def can_compile(*values: Any) -> bool:
+    """Whether these parts and states hold nothing that needs the interpreter.
+
+    A user's plain function is never compiled: Numba would freeze the globals that it reads, and
+    a notebook would silently go on with stale values.
+    """
+    return not getattr(numba.config, "DISABLE_JIT", False) and all(
+        isinstance(leaf, int | float)
+        or (isinstance(leaf, np.ndarray) and leaf.dtype.kind in "biuf")
+        or is_jitted(leaf)
+        for leaf in _leaves(values)
+    )
+
+
+def compiled(function: Any, *arguments: Any) -> Callable[..., Any] | None:
+    """`function` compiled for arguments of these types, or None, with a warning, if that fails."""
+    signature = tuple(numba.typeof(argument) for argument in arguments)
+    with _COMPILING:
+        if (function, signature) not in _COMPILED:
+            ours = not any(is_jitted(leaf) for leaf in _leaves(arguments))
+            dispatcher = _dispatcher(function, signature, on_disk=ours)
+            try:
+                dispatcher.compile(signature)
+            except NumbaError:
+                if ours:
+                    raise
+                warn(
+                    "Your numba.njit function could not be joined to the compiled sampler, so the "
+                    "sampler runs in the interpreter: the draws are right, but slower. Have it "
+                    "return the same type that it is given (floats for floats, arrays for arrays)."
+                )
+                dispatcher = None
+            _COMPILED[function, signature] = dispatcher
+        return _COMPILED[function, signature]
+
+
+def _dispatcher(function: Any, signature: Any, on_disk: bool) -> Any:
+    """A dispatcher for one signature, with a cache file of its own.
+
+    Numba names the file after the function and notices edits to that function's file alone. So
+    the name carries a digest of the whole package, and stale code is never found. It carries the
+    signature too, so that two processes never write different code to one file.
+    """
+    if on_disk:
+        twin = FunctionType(function.__code__, function.__globals__, function.__name__)
+        stem = f"{function.__name__}_{_package_digest()}_"
+        twin.__qualname__ = stem + _digest(repr(signature).encode())
+        with contextlib.suppress(RuntimeError, OSError):  # nowhere to write
+            dispatcher = numba.njit(twin, nogil=True, cache=True)
+            for file in Path(dispatcher.stats.cache_path).glob(f"*.{function.__name__}_*.nb?"):
+                if stem not in file.name:
+                    file.unlink(missing_ok=True)
+            return dispatcher
+    return numba.njit(function, nogil=True)
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:16]
+
+
+@functools.cache
+def _package_digest() -> str:
+    package = Path(__file__).parent
+    never_compiled = {"classroom", "cli", "plots", "verify"}
+    files = (
+        file
+        for file in sorted(package.rglob("*.py"))
+        if file.relative_to(package).parts[0] not in never_compiled
+    )
+    return _digest(b"".join(file.read_bytes() for file in files))
+
+
+# Taken now, so that it describes the code that is imported even if a file is edited later.
+_package_digest()
+
+
+@contextlib.contextmanager
+def plain_compile_errors(who: str, x: Any) -> Iterator[None]:
+    """Turn Numba's report on a user's function that it cannot compile into a short error."""
+    try:
+        yield
+    except NumbaError as error:
+        lines = [line.strip() for line in str(error).splitlines()]
+        source = [line for line, below in itertools.pairwise(lines) if below == "^"]
+        where = f" The trouble is in this line: {source[0]}" if source else ""
+        raise TypeError(
+            f"Numba cannot compile {who} for a state like x = {brief(x)}. Remove @numba.njit to "
+            f"run it as plain Python, and check that the start has the shape it expects.{where}"
+        ) from None
+
+
+# The compiled twins of the operations in `_states`. Each picks its code by the argument's type.
+
+
+def _twin_of(function: Any) -> Callable[[Any], Any]:
+    return overload(function, strict=False)
+
+
+def _is_array(x: Any) -> bool:
+    return isinstance(x, types.Array)
+
+
+@_twin_of(_states.copy_of)
+def _copy_of(x: Any) -> Any:
+    return (lambda x: x.copy()) if _is_array(x) else (lambda x: x)
+
+
+@_twin_of(_states.differs)
+def _differs(x: Any, y: Any) -> Any:
+    def anywhere(x: Any, y: Any) -> bool:
+        found = False
+        for i in range(x.size):
+            found |= x.flat[i] != y.flat[i]
+        return found
+
+    return anywhere if _is_array(x) else (lambda x, y: x != y)
+
+
+@_twin_of(_states.entry)
+def _entry(states: Any, row: Any) -> Any:
+    return lambda states, row: _states.copy_of(states[row])
+
+
+@_twin_of(_states.put)
+def _put(out: Any, row: Any, x: Any) -> Any:
+    def put_array(out: Any, row: int, x: Any) -> None:
+        for i in range(x.size):  # `out[row] = x` takes seconds longer to compile
+            out.flat[row * x.size + i] = x.flat[i]
+
+    def put_number(out: Any, row: int, x: Any) -> None:
+        out[row] = x
+
+    return put_array if _is_array(x) else put_number
+
+
+def _draws_like(x: Any, draw: Any) -> Any:
+    def fill(x: Any, rng: Any) -> Any:
+        z = np.empty(x.shape)
+        for i in range(z.size):
+            z.flat[i] = draw(rng)
+        return z
+
+    return fill if _is_array(x) else (lambda x, rng: draw(rng))
+
+
+_normal = jitable(lambda rng: rng.standard_normal())
+_uniform = jitable(lambda rng: rng.random())
+_twin_of(_states.normal_like)(lambda x, rng: _draws_like(x, _normal))
+_twin_of(_states.uniform_like)(lambda x, rng: _draws_like(x, _uniform))
+
+
+@_twin_of(_states.returned_number)
+def _returned_number(who: Any, value: Any, x: Any) -> Any:
+    def only_entry(who: str, value: Any, x: Any) -> float:
+        if value.size != 1:
+            raise BadReturn(who, value, x, "It must return one number.")
+        return float(value.flat[0])
+
+    return only_entry if _is_array(value) else (lambda who, value, x: float(value))
+
+
+_twin_of(_states.returned_pair)(lambda value, x: lambda value, x: value)
+
+
+@_twin_of(_states.returned_state)
+def _returned_state(who: Any, value: Any, x: Any) -> Any:
+    def array(who: str, value: Any, x: Any) -> Any:
+        if value.shape != x.shape:
+            raise BadReturn(who, value, x, SAME_SHAPE)
+        y = np.empty_like(x)
+        for i in range(y.size):
+            if not math.isfinite(value.flat[i]):
+                raise BadReturn(who, value, x, FINITE_STATE)
+            y.flat[i] = value.flat[i]
+        return y
+
+    def real(who: str, value: Any, x: Any) -> float:
+        y = _states.returned_number(who, value, x)
+        if not math.isfinite(y):
+            raise BadReturn(who, y, x, FINITE_STATE)
+        return y
+
+    # Floats for an integer state would be truncated: no twin, so the interpreter takes over.
+    entry, wanted = getattr(value, "dtype", value), getattr(x, "dtype", x)
+    if not (entry == wanted or isinstance(wanted, types.Float)):
+        return None
+    if _is_array(x):
+        return array
+    return real if isinstance(x, types.Float) else (lambda who, value, x: value)

@@ -1,0 +1,37 @@
+"""A progress bar that appears only when a run turns out to be long."""
+
+import contextlib
+import time
+from collections.abc import Callable, Iterator
+
+from mcmclib._arguments import brief
+from mcmclib._display import display_mode
+
+PATIENCE = 1.5  # seconds
+
+
+@contextlib.contextmanager
+def progress_bar(total: int, progress: bool | None) -> Iterator[Callable[[int], None]]:
+    """Yield a function that takes the number of steps just done."""
+    if progress not in (None, True, False):
+        raise TypeError(f"progress must be True, False or None, not {brief(progress)}.")
+    wanted = progress is not False and display_mode() == "live"
+    bar, due, done = None, None, 0
+
+    def advance(steps: int) -> None:
+        nonlocal bar, due, done
+        done += steps
+        if bar is not None:
+            bar.update(steps)
+        elif wanted:
+            due = due or time.monotonic() + PATIENCE  # from the first steps, after any compiling
+            if progress or time.monotonic() > due:
+                from tqdm.auto import tqdm
+
+                bar = tqdm(total=total, initial=done, unit="step", unit_scale=True, leave=False)
+
+    try:
+        yield advance
+    finally:
+        if bar is not None:
+            bar.close()

@@ -1,0 +1,179 @@
+"""States of a chain, and the few operations that work alike on all of them.
+
+A state is a Python float or int, a C-ordered array, or a name. `_jit` holds the compiled twin of
+each operation that a step uses.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.random import Generator
+
+from mcmclib._arguments import as_floats, brief
+
+State: TypeAlias = Any
+
+
+class BadReturn(ValueError):
+    """A user's function returned something that a chain cannot go on with.
+
+    Compiled code cannot format text, so it raises the parts and `__str__` joins them.
+    """
+
+    def __init__(self, who: str, value: Any, x: State, remedy: str) -> None:
+        super().__init__(who, value, x, remedy)
+        self.where = ""
+
+    def __str__(self) -> str:
+        who, value, x, remedy = self.args
+        shown = brief(value)
+        if isinstance(value, np.ndarray):
+            shown = f"an array of shape {value.shape}, {shown},"
+        return f"{who} returned {shown} at x = {brief(x)}{self.where}. {remedy}"
+
+
+def as_state(name: str, value: Any) -> State:
+    """A state of the chain's own, from whatever a user gave. Whole numbers stay whole."""
+    if isinstance(value, str):
+        return str(value)
+    state = as_floats(name, value).copy()
+    if state.size == 0:
+        raise ValueError(f"{name} is empty. A state needs at least one number.")
+    given = np.asarray(value)
+    if given.dtype.kind in "iub":
+        state = np.array(given, dtype=bool if given.dtype == bool else np.int64, order="C")
+    return state if state.ndim else state.item()
+
+
+def as_real(x: State) -> State:
+    """`x` in floats, for a move that leaves the whole numbers."""
+    if isinstance(x, str):
+        raise TypeError(f"The start is {x!r}, but this sampler moves among numbers.")
+    return x.astype(float) if isinstance(x, np.ndarray) else float(x)
+
+
+def as_whole(x: State) -> State:
+    """`x` in integers, for a move that keeps to the whole numbers."""
+    if isinstance(x, str) or np.any(np.mod(x, 1) != 0):
+        raise ValueError(
+            f"The start is {brief(x)}, but this sampler moves among whole numbers. "
+            "Start at a whole number, or use a continuous proposal such as gaussian."
+        )
+    return x.astype(np.int64) if isinstance(x, np.ndarray) else int(x)
+
+
+def is_whole(x: State) -> bool:
+    """Whether `x` is stored as integers or booleans."""
+    return np.asarray(x).dtype.kind in "iub"
+
+
+def real_if_moved_by(move: Callable[[State, Generator], State], x: State) -> State:
+    """The start `x`, in floats unless a user's `move` keeps to the whole numbers.
+
+    Writing 0.7 into an integer array stores 0 without a word, but a float cannot index a list.
+    Only the move knows which it needs, so it is tried on floats with throwaway random numbers.
+    """
+    if not is_whole(x):
+        return x
+    trial, rng, whole_moves = as_real(x), np.random.default_rng(0), 0
+    for _ in range(200):
+        try:
+            moved = np.asarray(move(copy_of(trial), rng), dtype=float).reshape(np.shape(x))
+        except Exception:  # if integers fail too, the real run will report it
+            return x
+        if (moved != np.round(moved)).any():
+            return as_real(x)
+        whole_moves += bool((moved != trial).any())
+        if whole_moves == 50:
+            break
+        trial = moved if moved.ndim else moved.item()
+    return x if whole_moves else as_real(x)
+
+
+def copy_of(x: State) -> State:
+    """A copy that may be changed in place."""
+    return x.copy() if isinstance(x, np.ndarray) else x
+
+
+def differs(x: State, y: State) -> bool:
+    """Whether two states differ anywhere."""
+    return x.tobytes() != y.tobytes() if isinstance(x, np.ndarray) else x != y
+
+
+def entry(states: Any, row: int) -> State:
+    """One row of an array of states, as a state."""
+    return states[row].copy() if states.ndim > 1 else states.item(row)
+
+
+def put(out: Any, row: int, x: State) -> None:
+    """Keep `x` as it is now, in one row of `out`."""
+    out[row] = x.copy() if isinstance(x, np.ndarray) else x
+
+
+def normal_like(x: State, rng: Generator) -> State:
+    """Independent N(0, 1) draws in the shape of `x`."""
+    return rng.standard_normal(x.shape) if isinstance(x, np.ndarray) else rng.standard_normal()
+
+
+def uniform_like(x: State, rng: Generator) -> State:
+    """Independent U(0, 1) draws in the shape of `x`."""
+    return rng.random(x.shape) if isinstance(x, np.ndarray) else rng.random()
+
+
+def returned_number(who: str, value: Any, x: State) -> float:
+    """The one number that a user's function returned at `x`."""
+    if isinstance(value, float):
+        return float(value)
+    array = np.asarray(value, dtype=object if isinstance(value, tuple | list) else None)
+    if array.size == 1 and np.asarray(array.item()).dtype.kind in "iuf":
+        return float(array.item())
+    if value is None:
+        remedy = "Is a return statement missing?"
+    elif array.size > 1:
+        remedy = "It must return one number: add up the terms, for instance with .sum()."
+    elif array.dtype == bool:
+        remedy = "It must return a log: 0.0 inside the region and -np.inf outside."
+    else:
+        remedy = "It must return one real number."
+    raise BadReturn(who, value, x, remedy)
+
+
+def returned_pair(value: Any, x: State) -> Any:
+    """The state and the log ratio that a user's proposal returned at `x`."""
+    if isinstance(value, tuple) and len(value) == 2:
+        return value
+    remedy = "It must return (y, log q(x|y) - log q(y|x)). If it is symmetric, return y, 0.0."
+    raise BadReturn("The proposal", value, x, remedy)
+
+
+FINITE_STATE = "A state must be finite. Look for a division by 0, or the log of a negative number."
+SAME_SHAPE = "It must return the new state, with the same shape as x."
+
+
+def returned_state(who: str, value: Any, x: State) -> State:
+    """The state that a user's function returned at `x`, in the form of `x` and never truncated."""
+    if isinstance(value, float) and isinstance(x, float) and math.isfinite(value):
+        return float(value)
+    if isinstance(value, str) and isinstance(x, str):
+        return str(value)
+    if value is None:
+        raise BadReturn(who, value, x, "It must return the new state. Is the return missing?")
+    like = np.asarray(x)
+    try:
+        y = np.array(value, order="C")  # a copy, since the function may use its array again
+    except ValueError:
+        raise BadReturn(who, value, x, SAME_SHAPE + " Return the state alone.") from None
+    if y.shape != like.shape:
+        if y.size != 1 or like.size != 1:
+            raise BadReturn(who, value, x, SAME_SHAPE)
+        y = y.reshape(like.shape)
+    if y.dtype.kind not in "biuf" or isinstance(x, str):
+        kind = "a name" if isinstance(x, str) else "made of real numbers"
+        raise BadReturn(who, value, x, f"The new state must be {kind}, as x is.")
+    if y.dtype != like.dtype:
+        y = y.astype(np.promote_types(y.dtype, like.dtype))
+    if not np.isfinite(y).all():
+        raise BadReturn(who, value, x, FINITE_STATE)
+    return y if y.ndim else y.item()

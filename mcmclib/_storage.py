@@ -1,0 +1,85 @@
+"""The arrays that hold a run's draws."""
+
+import contextlib
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mcmclib._arguments import brief
+from mcmclib._states import BadReturn, State, copy_of, entry
+
+UNNAMED = "x"
+SAME_RECORD = "It must return a number, an array, a name or a dict of those, alike at every step."
+
+Record = Callable[[State], Any] | None
+Arrays = dict[str, NDArray[Any]]
+
+
+def recorded(states: Any, record: Record) -> Arrays:
+    """What is kept of a list or array of states: one array for each quantity."""
+    if record is None:
+        return {UNNAMED: _names_as_objects(np.asarray(states))}
+    rows: list[Arrays] = []
+    for i in range(len(states)):
+        x = entry(states, i) if isinstance(states, np.ndarray) else states[i]
+        value = record(copy_of(x))
+        named = value if isinstance(value, Mapping) else {UNNAMED: value}
+        try:
+            row = {str(name): np.array(item) for name, item in named.items()}
+        except ValueError:
+            row = {}
+        valid = row and all(item.dtype.kind in "biufU" for item in row.values())
+        if not valid or (rows and _layout(row) != _layout(rows[0])):
+            raise BadReturn("record", value, x, SAME_RECORD)
+        rows.append(row)
+    return {name: _names_as_objects(np.array([row[name] for row in rows])) for name in rows[0]}
+
+
+def _layout(arrays: Arrays, skip: int = 0) -> dict[str, tuple[int, ...]]:
+    return {name: array.shape[skip:] for name, array in arrays.items()}
+
+
+def _names_as_objects(array: NDArray[Any]) -> NDArray[Any]:
+    """NumPy's text arrays have a fixed width, and would cut a longer name short."""
+    return array.astype(object) if array.dtype.kind == "U" else array
+
+
+def allocate(example: Arrays, chains: int, n: int) -> Arrays:
+    """Empty (chains, n, ...) arrays for rows like the first of `example`, if they fit in memory."""
+    needed = chains * n * sum(rows[:1].nbytes for rows in example.values())
+    if needed > 2**26 and needed > (available := available_memory()):
+        raise MemoryError(
+            f"Keeping n = {n:,} draws of {chains} chain(s) would take {needed / 1e9:,.1f} GB, and "
+            f"{available / 1e9:,.1f} GB of memory is free. Keep fewer draws with a smaller n and "
+            "a larger thin=, or less of each with record=."
+        )
+    return {
+        name: np.empty((chains, n, *rows.shape[1:]), rows.dtype) for name, rows in example.items()
+    }
+
+
+def store(arrays: Arrays, chain: int, row: int, chunk: Arrays) -> None:
+    """Write a chunk of one chain, widening an array's type if it has to."""
+    if _layout(chunk, 1) != _layout(arrays, 2):
+        raise ValueError(
+            f"record returned values of shape {brief(_layout(chunk, 1))} after values of shape "
+            f"{brief(_layout(arrays, 2))}. {SAME_RECORD}"
+        )
+    for name, rows in chunk.items():
+        if not np.can_cast(rows.dtype, arrays[name].dtype):
+            with np.errstate(invalid="ignore"):  # the rows not yet written hold anything
+                arrays[name] = arrays[name].astype(np.promote_types(rows.dtype, arrays[name].dtype))
+        arrays[name][chain, row : row + len(rows)] = rows
+
+
+def available_memory() -> int:
+    """Bytes free on the machine, or the container's limit if that is less, as on a JupyterHub."""
+    import psutil
+
+    available = psutil.virtual_memory().available
+    with contextlib.suppress(OSError, ValueError):  # no container, or "max"
+        available = min(available, int(Path("/sys/fs/cgroup/memory.max").read_bytes()))
+    return available

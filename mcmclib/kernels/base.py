@@ -1,0 +1,90 @@
+"""What every sampler has in common."""
+
+import math
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.random import Generator
+
+from mcmclib._arguments import Seed, as_rng, brief, can_call
+from mcmclib._jit import can_compile, compilable, plain_compile_errors
+from mcmclib._states import State, as_state, copy_of, differs, real_if_moved_by, returned_state
+
+
+class Stepper(Protocol):
+    """The part behind a kernel."""
+
+    def check_start(self, x: State) -> State:
+        """`x` in the form that `step` needs, or an error if the chain cannot start there."""
+
+    def log_density(self, x: State) -> float:
+        """The value that `step` carries along with `x`, to save computing it twice."""
+
+    def step(self, x: State, log_p: float, rng: Generator) -> tuple[State, float, float]:
+        """The next state, its log density, and the share of proposals accepted on the way."""
+
+
+class Kernel:
+    """One step of a Markov chain, ready for `sample`.
+
+    Functions such as `metropolis_hastings` make kernels. Calling one, as ``kernel(x, rng)``,
+    takes a single step and returns the new state.
+    """
+
+    def __init__(self, part: Stepper) -> None:
+        self._part = part
+
+    def __repr__(self) -> str:
+        return f"Kernel({self._part!r})"
+
+    def __call__(self, x: Any, rng: Seed = None) -> State:
+        x, log_p = self._begin("x", x)
+        return self._part.step(x, log_p, as_rng(rng))[0]
+
+    def _begin(self, name: str, start: Any) -> tuple[State, float]:
+        """A checked start and its log density."""
+        x = as_state(name, start)
+        with plain_compile_errors("your function", x), np.errstate(divide="ignore"):
+            x = self._part.check_start(x)
+            log_p = float(self._part.log_density(x))
+        if log_p == -math.inf:
+            raise ValueError(
+                f"The target has zero density at the start, {name} = {brief(x)}. "
+                "Start at a point where the log density is finite."
+            )
+        return x, log_p
+
+
+@compilable
+class UserStep(NamedTuple):
+    """A plain `step(x, rng)`, guarded. A step that changes the state counts as accepted."""
+
+    f: Any
+
+    def step(self, x: State, log_p: float, rng: Generator) -> tuple[State, float, float]:
+        y = returned_state("The step", self.f(copy_of(x), rng), x)
+        return y, log_p, differs(x, y)
+
+    def log_density(self, x: State) -> float:
+        return 0.0
+
+    def check_start(self, x: State) -> State:
+        jitted = can_compile(self)
+        if jitted or isinstance(x, np.ndarray):  # a plain number is never truncated
+            x = real_if_moved_by(self.f, x)
+        if jitted:  # the interpreter has the better error messages
+            self.step(x, 0.0, np.random.default_rng(0))
+        return x
+
+
+def as_kernel(name: str, kernel: Any) -> Kernel:
+    """A kernel from a kernel or a plain `step(x, rng)`."""
+    if isinstance(kernel, Kernel):
+        return kernel
+    if not can_call(kernel, 2):
+        raise TypeError(
+            f"{name} must be a kernel or a function step(x, rng) that returns the new state, not "
+            f"{brief(kernel)}. For a log density, make a kernel first with "
+            "metropolis_hastings(log_density, proposal)."
+        )
+    return Kernel(UserStep(kernel))

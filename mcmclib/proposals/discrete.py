@@ -1,0 +1,94 @@
+"""Symmetric proposals on discrete spaces."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from mcmclib._arguments import brief
+from mcmclib._jit import compilable, jitable
+from mcmclib._states import State, as_state, as_whole, copy_of, entry
+
+
+@jitable
+def random_index(count: int, rng: Generator) -> int:
+    """One of 0, ..., count - 1, each as likely. Several times quicker than `rng.integers`."""
+    return int(count * rng.random())
+
+
+@compilable
+class PlusMinusOne(NamedTuple):
+    size: int = 1
+
+    def propose(self, x: State, rng: Generator) -> tuple[State, float]:
+        jump = self.size if rng.random() < 0.5 else -self.size
+        if isinstance(x, int):
+            return x + jump, 0.0
+        y = copy_of(x)
+        y.flat[random_index(y.size, rng)] += jump
+        return y, 0.0
+
+    def check_start(self, x: State) -> State:
+        return as_whole(x)
+
+
+@compilable
+class UniformChoice(NamedTuple):
+    states: Any
+
+    def propose(self, x: State, rng: Generator) -> tuple[State, float]:
+        return entry(self.states, random_index(len(self.states), rng)), 0.0
+
+    def check_start(self, x: State) -> State:
+        for i, state in enumerate(self.states):
+            if np.array_equal(state, x):
+                return entry(self.states, i)
+        raise ValueError(
+            f"The start, {brief(x)}, is not among the proposal's states, {brief(self.states)}. "
+            "Start at one of them."
+        )
+
+
+def plus_minus_one() -> PlusMinusOne:
+    """Propose x + 1 or x - 1, each with probability 1/2.
+
+    In a vector of whole numbers, one coordinate is picked at random and moved. A proposal that
+    leaves the support is simply rejected, so a boundary needs no special care.
+
+    Examples
+    --------
+    >>> y, log_q_ratio = plus_minus_one().propose(7, np.random.default_rng(1))
+    >>> y in (6, 8)
+    True
+    """
+    return PlusMinusOne()
+
+
+def uniform_choice(states: Iterable[Any]) -> UniformChoice:
+    """Propose any of `states` with equal probability, the current one included.
+
+    Parameters
+    ----------
+    states : sequence
+        Distinct numbers, vectors of one length, or names.
+
+    Examples
+    --------
+    >>> y, log_q_ratio = uniform_choice(range(1, 31)).propose(7, np.random.default_rng(1))
+    >>> 1 <= y <= 30
+    True
+    """
+    if isinstance(states, str) or not isinstance(states, Iterable):
+        raise TypeError(
+            f"states must list the states, as range(1, 31) does, but it is {brief(states)}."
+        )
+    listed = list(states.to_numpy() if hasattr(states, "to_numpy") else states)
+    named = len(listed) > 0 and all(isinstance(state, str) for state in listed)
+    array = np.array(listed) if named else as_state("states", listed)
+    if len(np.unique(array, axis=0)) < len(array):
+        raise ValueError(
+            f"states lists a state twice, in {brief(array)}. It would be proposed more often "
+            "than the others, and the draws would be biased. List each state once."
+        )
+    return UniformChoice(array)

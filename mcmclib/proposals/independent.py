@@ -1,0 +1,89 @@
+"""The independence proposal, which ignores the current state."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from mcmclib._arguments import brief
+from mcmclib._jit import compilable
+from mcmclib._states import State, as_real, as_whole, returned_state
+from mcmclib._targets import Target, is_discrete, scipy_log_density
+
+
+@compilable
+class Independence(NamedTuple):
+    q: Any
+
+    def propose(self, x: State, rng: Generator) -> tuple[State, float]:
+        y = self.q.draw(rng)
+        return y, self.q.log_density(x) - self.q.log_density(y)
+
+    def check_start(self, x: State) -> State:
+        x = self.q.check_start(x)
+        if not math.isfinite(self.q.log_density(x)):
+            raise ValueError(
+                f"The proposal's density is 0 or infinite at the start, {brief(x)}, so every move "
+                "would be misjudged. Start elsewhere, and use a proposal that covers the target."
+            )
+        return x
+
+
+class SciPyLaw(NamedTuple):
+    """A SciPy distribution with the methods of a built-in target."""
+
+    distribution: Any
+    example: State
+
+    def draw(self, rng: Generator) -> State:
+        return returned_state("The distribution", _draw(self.distribution, rng), self.example)
+
+    def log_density(self, x: State) -> float:
+        # A distribution with array parameters has independent coordinates.
+        return float(np.sum(scipy_log_density(self.distribution)(x)))
+
+    def check_start(self, x: State) -> State:
+        if np.shape(x) != np.shape(self.example):
+            raise ValueError(
+                f"The proposal draws states of shape {np.shape(self.example)}, but the start, "
+                f"{brief(x)}, has shape {np.shape(x)}. For a vector, use a multivariate "
+                "distribution or give one parameter per coordinate, as in t(5, loc=[0, 0])."
+            )
+        return as_whole(x) if is_discrete(self.distribution) else as_real(x)
+
+
+def _draw(distribution: Any, rng: Generator) -> Any:
+    if hasattr(distribution, "rvs"):
+        return distribution.rvs(random_state=rng)
+    return distribution.sample(rng=rng)
+
+
+def independence(distribution: Any) -> Independence:
+    """Propose a fresh draw from one fixed distribution q, wherever the chain is.
+
+    The chain does well if q resembles the target and has tails at least as heavy.
+
+    Parameters
+    ----------
+    distribution : frozen SciPy distribution or built-in target
+        Continuous or discrete. A built-in one runs compiled.
+
+    Examples
+    --------
+    >>> import scipy.stats
+    >>> y, log_q_ratio = independence(scipy.stats.t(5)).propose(0.0, np.random.default_rng(1))
+    >>> log_q_ratio > 0  # nothing is more likely under q than 0
+    True
+    """
+    if isinstance(distribution, Target):
+        return Independence(distribution._part)
+    try:
+        example = np.asarray(_draw(distribution, np.random.default_rng(0)))
+        scipy_log_density(distribution)(example)
+    except (AttributeError, TypeError):
+        raise TypeError(
+            f"distribution must be a frozen SciPy distribution, such as scipy.stats.t(5), or a "
+            f"built-in target, not {brief(distribution)}."
+        ) from None
+    return Independence(SciPyLaw(distribution, example if example.ndim else example.item()))

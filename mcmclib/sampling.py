@@ -1,0 +1,124 @@
+"""The one driver for every kernel."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from mcmclib._arguments import Seed, as_count, as_rng, brief, can_call, warn
+from mcmclib._chain import Chain, locate
+from mcmclib._states import BadReturn
+from mcmclib._storage import Record
+from mcmclib.kernels.base import as_kernel
+from mcmclib.trace import Trace, run_chains
+
+STUCK_AFTER = 100  # steps; a shorter run may well accept nothing
+
+
+def sample(
+    kernel: Any,
+    n: int,
+    x0: Any = None,
+    *,
+    starts: Iterable[Any] | None = None,
+    chains: int | None = None,
+    burn_in: int = 0,
+    thin: int = 1,
+    record: Record = None,
+    rng: Seed = None,
+    progress: bool | None = None,
+) -> Trace:
+    """Run Markov chains and keep their draws.
+
+    Each chain takes ``burn_in + n * thin`` steps. The start itself is not among the draws.
+
+    Parameters
+    ----------
+    kernel : Kernel or function
+        A kernel, or any ``step(x, rng)`` that returns the new state.
+    n : int
+        The number of draws to keep from each chain.
+    x0 : number, array or name
+        Where every chain starts. Whole numbers become floats if the kernel is continuous; to find
+        out, a step or proposal of your own may be tried a few times before the run.
+    starts : sequence, optional
+        A start for each chain, in place of `x0`.
+    chains : int, optional
+        The number of chains: by default one, or one for each of `starts`. Each has its own stream
+        of random numbers, and adding chains leaves the earlier ones as they were.
+    burn_in : int
+        Steps to take, and forget, before keeping any.
+    thin : int
+        Keep the state after every `thin` steps.
+    record : function, optional
+        Keep ``record(x)`` in place of the state x. It may return a dict of named quantities.
+    rng : int or numpy.random.Generator, optional
+        The source of randomness. The same seed gives the same draws.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after a second and a half.
+
+    Returns
+    -------
+    Trace
+
+    Examples
+    --------
+    >>> def step(x, rng):
+    ...     return 0.6 * x + 0.8 * rng.standard_normal()
+    >>> trace = sample(step, 10_000, x0=0.0, chains=4, burn_in=100, rng=1)
+    >>> trace.draws.shape
+    (4, 10000)
+    >>> print(f"{trace.draws.var():.1f}")
+    1.0
+    """
+    kernel = as_kernel("kernel", kernel)
+    n, burn_in, thin = as_count("n", n), as_count("burn_in", burn_in, 0), as_count("thin", thin)
+    if record is not None and not can_call(record, 1):
+        raise TypeError(f"record must be a function of the state, not {brief(record)}.")
+    named_starts = _named_starts(x0, starts, chains)
+    entropy = as_rng(rng).integers(2**63, size=4)
+    streams = np.random.default_rng(entropy).spawn(len(named_starts))
+
+    running = []
+    for number, (name, start) in enumerate(named_starts):
+        try:
+            x, log_p = kernel._begin(name, start)
+        except BadReturn as error:
+            locate(error, f"chain {number}, step 0, the start")
+            raise
+        running.append(Chain(number, kernel._part, x, log_p, streams[number], burn_in, thin))
+        if np.shape(x) != np.shape(running[0].x):
+            raise ValueError(
+                f"{name} has shape {np.shape(x)} but starts[0] has shape "
+                f"{np.shape(running[0].x)}. Give every chain a start of the same shape."
+            )
+
+    trace = run_chains(running, n, record, progress)
+    stuck = [chain.number for chain in running if chain.accepted == 0]
+    if stuck and n * thin >= STUCK_AFTER:
+        warn(
+            f"Chain {', '.join(map(str, stuck))} never moved in {n * thin:,} steps, so its draws "
+            "say nothing about the target. Try smaller steps or another start."
+        )
+    return trace
+
+
+def _named_starts(x0: Any, starts: Any, chains: int | None) -> list[tuple[str, Any]]:
+    """Each chain's start, with the name that an error should call it by."""
+    if starts is None:
+        if x0 is None:
+            raise TypeError("Say where the chain starts, as in x0=0.0 or x0=[0, 0].")
+        return [("x0", x0)] * (1 if chains is None else as_count("chains", chains))
+    if x0 is not None:
+        raise TypeError("Give x0, one start for all chains, or starts, one for each; not both.")
+    if isinstance(starts, str) or not isinstance(starts, Iterable):
+        raise TypeError(f"starts must list a start for each chain. For one, use x0={starts!r}.")
+    listed = list(starts.to_numpy() if hasattr(starts, "to_numpy") else starts)
+    if not listed:
+        raise ValueError("starts is empty. List a start for each chain.")
+    if chains is not None and as_count("chains", chains) != len(listed):
+        raise ValueError(
+            f"chains is {chains} but starts lists {len(listed)}. Leave chains out, "
+            "or list a start for each chain."
+        )
+    return [(f"starts[{i}]", start) for i, start in enumerate(listed)]

@@ -1,0 +1,136 @@
+"""One source, two speeds."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numba
+import numpy as np
+import pytest
+
+import mcmclib as mc
+from mcmclib import _chain, _jit
+from mcmclib.proposals import gaussian, independence, plus_minus_one, uniform, uniform_choice
+
+
+def normal(x):
+    return -x * x / 2
+
+
+def plane(x):
+    return -(x[0] * x[0] + x[1] * x[1]) / 2
+
+
+def shrink(x, rng):
+    x[0] = 0.5 * x[0] + rng.standard_normal()
+    x[1] = x[0] + rng.random()
+    return x
+
+
+def drift(x, rng):
+    z = rng.standard_normal()
+    return x + 0.5 + z, (z * z - (z + 1) * (z + 1)) / 2
+
+
+CASES = {
+    "gaussian": (lambda j: mc.metropolis_hastings(j(normal), gaussian(2.4)), 0),
+    "barker": (lambda j: mc.metropolis_hastings(j(plane), uniform([1, 3]), "barker"), [0, 0]),
+    "lattice": (lambda j: mc.metropolis_hastings(j(plane), plus_minus_one()), [0, 1]),
+    "choice": (lambda j: mc.metropolis_hastings(j(normal), uniform_choice(range(-3, 4))), 0),
+    "own proposal": (lambda j: mc.metropolis_hastings(j(normal), j(drift)), 0),
+    "own step": (lambda j: j(shrink), [0, 0]),
+}
+
+
+@pytest.fixture
+def compiled_runs(monkeypatch):
+    runs = []
+
+    def spy(*arguments):
+        runs.append(_jit.compiled(*arguments))
+        return runs[-1]
+
+    monkeypatch.setattr(_chain, "compiled", spy)
+    return runs
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_interpreted_and_compiled_draws_agree(case, compiled_runs):
+    make, x0 = CASES[case]
+    options = {"x0": x0, "chains": 2, "burn_in": 7, "thin": 3, "rng": 1}
+    slow = mc.sample(make(lambda f: f), 500, **options)
+    assert compiled_runs == []
+    fast = mc.sample(make(numba.njit), 500, **options)
+    assert [run is not None for run in compiled_runs] == [True, True]
+    assert fast.draws.dtype == slow.draws.dtype
+    np.testing.assert_array_equal(fast.draws, slow.draws)
+    np.testing.assert_array_equal(fast.acceptance_rate, slow.acceptance_rate)
+
+
+def test_a_new_parameter_value_compiles_nothing(compiled_runs):
+    for rate in (2, 3.5):
+        target = mc.models.Poisson(rate)
+        mc.sample(mc.metropolis_hastings(target, independence(mc.models.Poisson(4))), 10, x0=1)
+    first, second = compiled_runs
+    assert first is second
+    assert len(first.signatures) == 1
+
+
+def test_a_plain_function_sees_new_values_of_what_it_reads():
+    settings = {"center": 0.0}
+    kernel = mc.metropolis_hastings(lambda x: -((x - settings["center"]) ** 2) / 2, gaussian(2))
+    mc.sample(kernel, 100, x0=0, rng=1)
+    settings["center"] = 50.0
+    assert mc.sample(kernel, 100, x0=0, burn_in=500, rng=1).draws.min() > 40
+
+
+def test_a_function_that_numba_rejects_gets_a_short_error():
+    @numba.njit
+    def log_density(x):
+        return x.no_such_thing
+
+    with pytest.raises(TypeError, match=r"(?s)Remove @numba.njit.*x.no_such_thing") as error:
+        mc.sample(mc.metropolis_hastings(log_density, gaussian()), 10, x0=0.0)
+    assert len(str(error.value)) < 300
+
+
+RUN = """
+import mcmclib as mc
+from mcmclib import _jit
+kernel = mc.metropolis_hastings(mc.models.Poisson(3), mc.proposals.plus_minus_one())
+draws = mc.sample(kernel, 2000, x0=3, rng=1).draws
+print(sum(len(run.stats.cache_hits) for run in _jit._COMPILED.values()), draws.sum())
+"""
+
+
+def run_in(folder, code, **variables):
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(folder / "cache"), **variables}
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=folder, env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.split()
+
+
+def test_the_disk_cache_is_used_but_never_stale(tmp_path):
+    package = tmp_path / "mcmclib"
+    shutil.copytree(Path(mc.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
+    hits, total = run_in(tmp_path, RUN)
+    assert hits == "0"
+    assert run_in(tmp_path, RUN) == ["1", total]
+    assert run_in(tmp_path, RUN, NUMBA_DISABLE_JIT="1") == ["0", total]
+
+    rules = package / "acceptance.py"
+    edited = rules.read_text(encoding="utf-8").replace("1.0 if log_r", "0.5 if log_r")
+    rules.write_text(edited, encoding="utf-8")
+    hits, changed = run_in(tmp_path, RUN)
+    assert hits == "0"
+    assert changed != total
+
+
+def test_import_leaves_the_slow_packages_for_later(tmp_path):
+    slow = ["matplotlib", "ipywidgets", "pandas", "scipy.stats", "IPython"]
+    code = f"import sys, mcmclib; print(*(name in sys.modules for name in {slow}))"
+    assert run_in(tmp_path, code) == ["False"] * len(slow)
