@@ -1,0 +1,102 @@
+"""Exact draws in batches, from a function, a SciPy distribution or a built-in target."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from mcmclib._arguments import brief, can_call
+from mcmclib._states import as_state
+from mcmclib._targets import Target
+
+#: Many states, one to a row.
+States = NDArray[Any]
+
+
+class ExactDraws:
+    """Whatever was given as `draw_exact`, behind one interface."""
+
+    def __init__(self, draw_exact: Any) -> None:
+        if getattr(draw_exact, "__name__", None) in ("rvs", "sample", "draw"):
+            owner = getattr(draw_exact, "__self__", None)
+            if isinstance(owner, Target) or type(owner).__module__.startswith("scipy."):
+                draw_exact = owner
+        if isinstance(draw_exact, type):
+            name = draw_exact.__name__
+            raise TypeError(f"draw_exact is a class. Make the target first: {name}(...).")
+        self.source = draw_exact
+        self.is_scipy = hasattr(draw_exact, "rvs") or (
+            hasattr(draw_exact, "sample") and hasattr(draw_exact, "logpdf")
+        )
+        if not (self.is_scipy or isinstance(draw_exact, Target) or can_call(draw_exact, 1)):
+            raise TypeError(
+                f"draw_exact must be a function draw_exact(rng) that returns one exact draw, a "
+                f"frozen SciPy distribution or a built-in target, not {brief(draw_exact)}. "
+                "Pass the function itself, as in lambda rng: rng.normal()."
+            )
+        self._form: tuple[tuple[int, ...], bool] | None = None
+
+    def draw(self, count: int, rng: Generator) -> States:
+        """`count` independent draws."""
+        if isinstance(self.source, Target):
+            draws = self.source.draw(rng, count)
+        elif self.is_scipy:
+            draws = self._from_scipy(count, rng)
+        else:
+            draws = self._from_function(count, rng)
+        form = draws.shape[1:], draws.dtype.kind == "U"
+        self._form = self._form or form
+        if form != self._form:
+            raise _mixed_forms()
+        if draws.dtype.kind == "U":
+            return draws
+        return as_state("The output of draw_exact", draws)
+
+    def _from_scipy(self, count: int, rng: Generator) -> States:
+        law = self.source
+        if not hasattr(law, "rvs"):
+            return law.sample(count, rng=rng)
+        if hasattr(law, "dist"):  # norm([0, 5]) wants the shape of one draw in `size` too
+            return law.rvs(size=(count, *np.shape(law.rvs(random_state=rng))), random_state=rng)
+        return law.rvs(size=max(count, 2), random_state=rng)[:count]  # size=1 drops an axis
+
+    def _from_function(self, count: int, rng: Generator) -> States:
+        try:
+            # Each is copied at once, since the function may fill the same array every time.
+            rows = [np.array(self.source(rng)) for _ in range(count)]
+        except Exception as error:
+            error.add_note("This happened in draw_exact(rng), which must return one exact draw.")
+            raise
+        forms = {(row.shape, row.dtype.kind == "U") for row in rows}
+        if len(forms) > 1:
+            raise _mixed_forms()
+        draws = np.array(rows)
+        if not (draws.dtype.kind in "biuf" or (draws.dtype.kind == "U" and draws.ndim == 1)):
+            row = next((row for row in rows if row.dtype.kind not in "biuf"), rows[0])
+            hint = " Is a return statement missing?" if row.tolist() is None else ""
+            raise TypeError(
+                f"draw_exact returned {brief(row)}, but a state is a number, an array of "
+                f"numbers or one name.{hint}"
+            )
+        return draws
+
+    def outside_support(self, states: States) -> NDArray[np.bool_]:
+        """Which states are known to be impossible. A plain function does not tell."""
+        outside = np.zeros(len(states), dtype=bool)
+        if isinstance(self.source, Target):
+            with np.errstate(divide="ignore"):
+                for i in range(min(len(states), 100)):  # one at a time is slow
+                    outside[i] = self.source.log_density(states[i]) == -math.inf
+        elif self.is_scipy and hasattr(self.source, "support"):
+            low, high = self.source.support()
+            outside = ((states < low) | (states > high)).reshape(len(states), -1).any(axis=1)
+        return outside
+
+
+def _mixed_forms() -> ValueError:
+    return ValueError(
+        "draw_exact returned states of different shapes, or names as well as numbers. "
+        "Have it return the same kind of state every time."
+    )
