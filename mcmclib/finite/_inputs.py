@@ -1,0 +1,181 @@
+"""Checks of what a user gives to a finite chain: matrices, names of states, laws and values."""
+
+import contextlib
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Set
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mcmclib._arguments import Floats, as_floats, brief
+from mcmclib._states import returned_number
+
+States: TypeAlias = tuple[Any, ...]
+
+SUM_TOLERANCE = 1e-6  # lets float32 through, but not 0.333 for 1/3
+ROUNDING = 1e-12  # 1 - 0.9 - 0.1 is slightly negative
+
+
+def as_label(value: Any) -> Any:
+    """A state in plain Python, so that it prints well and can be looked up."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    return tuple(map(as_label, value)) if isinstance(value, list | tuple) else value
+
+
+def as_states(states: Any, size: int) -> States:
+    """One distinct label for each row. They are 0, 1, ... unless given."""
+    if states is None:
+        return tuple(range(size))
+    if isinstance(states, Set) or not isinstance(states, Iterable):
+        raise TypeError(f"states must list the states in row order, not {brief(states)}.")
+    labels = tuple(map(as_label, states))
+    if len(labels) != size:
+        raise ValueError(
+            f"states lists {len(labels)} states but the matrix has {size} rows. Name each row once."
+        )
+    if not all(isinstance(label, Hashable) for label in labels):
+        raise TypeError(f"states must hold names, numbers or tuples, not {brief(states)}.")
+    label, count = Counter(labels).most_common(1)[0]
+    if count > 1:
+        raise ValueError(f"states lists {brief(label)} {count} times. Give each its own name.")
+    return labels
+
+
+def _unframed(name: str, frame: Any, states: Any) -> tuple[Any, Any]:
+    """A DataFrame with its rows and columns in the same order, and the states in that order."""
+    rows, columns = list(frame.index), list(frame.columns)
+    unlabeled = list(range(len(rows)))
+    if len(rows) != len(columns):
+        return frame, states
+    if set(rows) == set(columns):
+        order = as_states(rows if states is None else states, len(rows))
+        kept = list(order) if set(order) == set(rows) else list(as_states(rows, len(rows)))
+        return frame.iloc[[rows.index(x) for x in kept], [columns.index(x) for x in kept]], order
+    if unlabeled not in (rows, columns):
+        raise ValueError(
+            f"{name} has rows {brief(rows)} but columns {brief(columns)}. Label both with the "
+            f"same states, or pass {name}.to_numpy()."
+        )
+    return frame, (columns if rows == unlabeled else rows) if states is None else states
+
+
+def as_square(name: str, matrix: Any, states: Any) -> tuple[Floats, States]:
+    """A fresh square matrix with no negative entry, and the states that label it."""
+    if hasattr(matrix, "columns") and hasattr(matrix, "iloc"):
+        matrix, states = _unframed(name, matrix, states)
+    array = as_floats(name, matrix.toarray() if hasattr(matrix, "toarray") else matrix)
+    if array.ndim != 2 or array.shape[0] != array.shape[1] or array.size == 0:
+        raise ValueError(
+            f"{name} must be a square matrix, with a row and a column for each state, "
+            f"but it has shape {array.shape}."
+        )
+    labels = as_states(states, len(array))
+    for i, j in np.argwhere(array < -ROUNDING * np.abs(array).max())[:1]:
+        raise ValueError(
+            f"{name} has the negative entry {array[i, j]:g} in {row_name(i, labels)}, column {j}. "
+            "Every entry must be 0 or more."
+        )
+    return np.where(array > 0, array, 0.0), labels
+
+
+def row_name(i: int, states: States) -> str:
+    """A row as an error message names it."""
+    return f"row {i}" if states[i] == i else f"row {i} (state {brief(states[i])})"
+
+
+def as_transitions(name: str, matrix: Any, states: Any) -> tuple[Floats, States]:
+    """A fresh transition matrix, and the states that label it."""
+    P, labels = as_square(name, matrix, states)
+    sums = P.sum(axis=1)
+    bad = np.flatnonzero(abs(sums - 1) > SUM_TOLERANCE)
+    if bad.size and (abs(P.sum(axis=0) - 1) <= SUM_TOLERANCE).all():
+        raise ValueError(
+            f"The columns of {name} sum to 1, but its rows do not. Row x must hold the "
+            f"probabilities of moving from x. Pass the transpose, np.transpose({name})."
+        )
+    if bad.size:
+        listed = ", ".join(f"{row_name(i, labels)} sums to {sums[i]:.8g}" for i in bad[:5])
+        more = f", and {bad.size - 5} more rows are wrong" if bad.size > 5 else ""
+        raise ValueError(
+            f"Each row of {name} must sum to 1, but {listed}{more}. Write 1/3 rather than 0.333, "
+            "and put the probability of staying on the diagonal."
+        )
+    inexact = abs(sums - 1) > 1e-15
+    P[inexact] /= sums[inexact, None]
+    return P, labels
+
+
+def as_weights(weights: Any, states: Any) -> tuple[Floats, States]:
+    """The weights of an undirected graph in which every state has an edge."""
+    W, labels = as_square("weights", weights, states)
+    for i, j in np.argwhere(~np.isclose(W, W.T, rtol=SUM_TOLERANCE, atol=0))[:1]:
+        raise ValueError(
+            f"weights must be symmetric, but weights[{i}, {j}] is {W[i, j]:g} and "
+            f"weights[{j}, {i}] is {W[j, i]:g}. Enter each edge in both places. For one-way "
+            "edges, divide each row by its sum and pass the result to FiniteChain."
+        )
+    for i in np.flatnonzero(~W.any(axis=1))[:1]:
+        raise ValueError(
+            f"In weights, {row_name(int(i), labels)} is all 0, so a walker there has nowhere to "
+            "go. Give it an edge, or a loop on the diagonal."
+        )
+    return W, labels
+
+
+def as_values(name: str, values: Any, states: States, *, allow_infinite: bool = False) -> Floats:
+    """One number per state, from a sequence, a function of the state, a dict or a Series."""
+    if callable(values):
+        values = [_number(name, values(x), x) for x in states]
+    elif isinstance(values, Mapping) or _is_labeled_series(values, states):
+        given = dict(values.items())
+        if set(given) != set(states):
+            raise ValueError(
+                f"{name} is labeled {brief(list(given))}, but the states are "
+                f"{brief(list(states))}. Give one number for each state."
+            )
+        values = [given[x] for x in states]
+    array = as_floats(name, values, allow_infinite=allow_infinite)
+    if array.shape != (len(states),):
+        raise ValueError(
+            f"{name} must hold one number for each of the {len(states)} states, "
+            f"but it has shape {array.shape}."
+        )
+    return array
+
+
+def _number(name: str, value: Any, x: Any) -> float:
+    # An indicator is a fine function to average, but True is no log density.
+    if isinstance(value, bool | np.bool_) and name != "log_density":
+        return float(value)
+    return returned_number(name, float(value) if isinstance(value, Fraction) else value, x)
+
+
+def _is_labeled_series(values: Any, states: States) -> bool:
+    if not (hasattr(values, "iloc") and values.ndim == 1):
+        return False
+    return set(values.index) == set(states) or list(values.index) != list(range(len(values)))
+
+
+def as_law(name: str, law: Any, states: States) -> Floats:
+    """A probability for each state. A dict may leave out those that are 0."""
+    if isinstance(law, Mapping):
+        law = dict.fromkeys(states, 0.0) | dict(law)
+    p = as_values(name, law, states)
+    if p.min() < -ROUNDING or abs(p.sum() - 1) > SUM_TOLERANCE:
+        raise ValueError(
+            f"{name} must be a law, with entries of 0 or more that sum to 1, but it is "
+            f"{brief(p)}, with sum {p.sum():.8g}."
+        )
+    p = p.clip(min=0)
+    return p / p.sum()
+
+
+def as_array(states: States) -> NDArray[Any]:
+    """The states as an array to index: numbers, rows of numbers, or else objects."""
+    with contextlib.suppress(ValueError):  # tuples of different lengths
+        if (array := np.array(states)).dtype.kind in "biuf":
+            return array
+    return np.fromiter(states, dtype=object)
