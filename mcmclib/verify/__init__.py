@@ -1,5 +1,10 @@
 """Statistical tests of a sampler."""
 
 from mcmclib.verify._invariance import invariance
+from mcmclib.verify.agreement import agree, agree_mean
 
-__all__ = ["invariance"]
+__all__ = [
+    "agree",
+    "agree_mean",
+    "invariance",
+]

@@ -1,0 +1,24 @@
+"""Figures in the course's style. Each takes ``ax=`` and returns its axes.
+
+Simulations are in color, and whatever is exact is black.
+"""
+
+from mcmclib.plots.chains import chain, metro_map, transition_matrix
+from mcmclib.plots.histograms import histogram
+from mcmclib.plots.series import acf, exact_line, running_mean, trace
+from mcmclib.plots.shares import pmf
+from mcmclib.plots.style import panels, use_style
+
+__all__ = [
+    "acf",
+    "chain",
+    "exact_line",
+    "histogram",
+    "metro_map",
+    "panels",
+    "pmf",
+    "running_mean",
+    "trace",
+    "transition_matrix",
+    "use_style",
+]

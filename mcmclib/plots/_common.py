@@ -1,0 +1,67 @@
+"""What the figures share: reading draws, choosing colors, and the legend."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from mcmclib._arguments import Floats, as_floats, brief
+from mcmclib.diagnostics._draws import as_chains, is_trace
+
+
+def scalar_chains(draws: Any) -> Floats:
+    """The draws of one number, with shape ``(chains, n)``."""
+    x = as_chains(draws)
+    if x[0, 0].size > 1:
+        first = ", ".join("0" * (x.ndim - 2))
+        raise ValueError(
+            f"draws has shape {x.shape}, but this figure shows one number per step. "
+            f"Pick a coordinate, as in trace.draws[:, :, {first}]."
+        )
+    return x.reshape(x.shape[:2])
+
+
+def named_chains(draws: Any) -> tuple[list[str], Any] | None:
+    """If the draws are names: the names, and each draw's place among them as ``(chains, n)``."""
+    try:
+        x = np.asarray(draws.draws if is_trace(draws) else draws)
+    except ValueError:  # ragged, which as_chains puts into words
+        return None
+    if x.ndim not in (1, 2) or x.size == 0 or not isinstance(x.flat[0], str):
+        return None
+    items = x.ravel().tolist()
+    distinct = set(items)
+    if others := [item for item in distinct if not isinstance(item, str)]:
+        raise ValueError(f"draws mixes names with {brief(others[0])}. Use names throughout.")
+    place = {name: i for i, name in enumerate(sorted(distinct))}
+    return list(place), np.array([place[item] for item in items]).reshape(-1, x.shape[-1])
+
+
+def as_limits(limits: Any, dimension: int = 1) -> Floats:
+    """A (low, high) pair, or in two dimensions a pair of them."""
+    array = as_floats("limits", limits)
+    if array.shape != (2,) * dimension or (array[..., 0] >= array[..., 1]).any():
+        form = "(low, high)" if dimension == 1 else "((left, right), (bottom, top))"
+        raise ValueError(f"limits must be {form}, in increasing order, not {brief(limits)}.")
+    return array
+
+
+def next_color(ax: Axes, color: Any = None) -> Any:
+    """`color`, or else the next of the axes' cycle, which lines and bars then share."""
+    if color is not None:
+        return color
+    (line,) = ax.plot([], [])
+    line.remove()
+    return line.get_color()
+
+
+def finish(ax: Axes, xlabel: str = "", ylabel: str = "") -> Axes:
+    """Label the axes unless they have labels, and list each labeled thing once."""
+    ax.set_xlabel(ax.get_xlabel() or xlabel)
+    ax.set_ylabel(ax.get_ylabel() or ylabel)
+    handles, labels = ax.get_legend_handles_labels()
+    entries = dict(zip(labels, handles, strict=True))
+    if entries:
+        # The frame keeps a key such as a black dot from being read as data.
+        ax.legend(entries.values(), entries.keys(), frameon=True, edgecolor="0.85", framealpha=0.85)
+    return ax

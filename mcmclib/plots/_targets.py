@@ -1,0 +1,158 @@
+"""Turns each kind of target into normalized values that can be drawn."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from mcmclib._arguments import Floats, brief
+from mcmclib._states import BadReturn, returned_number
+from mcmclib._targets import Target, is_discrete, scipy_log_density
+
+# A view is chosen from these quantiles of a law.
+LEVELS = np.array([0.0005, 0.025, 0.975, 0.9995])
+
+
+class Law:
+    """A built-in target, a SciPy distribution or a log density, behind one interface.
+
+    Attributes
+    ----------
+    discrete : bool or None
+        None for a function, which does not say.
+    limits : ndarray or None
+        Where nearly all the mass lies, if that is known without a search.
+    log_normalizer : float or None
+        None if it must be found numerically.
+    """
+
+    def __init__(self, target: Any) -> None:
+        owner = getattr(target, "__self__", None)
+        if isinstance(owner, Target) and target.__name__ == "log_density":
+            target = owner
+        self.discrete: bool | None = None
+        self.limits: Floats | None = None
+        self.log_normalizer: float | None = None
+        self._failure: Exception | None = None
+        self._vectorized = None if isinstance(target, type) else scipy_log_density(target)
+        self._function: Any = getattr(target, "log_density", target)
+        if isinstance(target, Target):
+            self.discrete = getattr(target, "discrete", None)
+            self.log_normalizer = getattr(target, "log_normalizer", None)
+            limits = getattr(target, "limits", None)
+            self.limits = None if limits is None else np.array(limits, dtype=float)
+        elif self._vectorized is not None:
+            self.discrete, self.log_normalizer = is_discrete(target), 0.0
+            self.limits = _scipy_limits(target)
+        elif isinstance(target, type) or not callable(self._function):
+            raise TypeError(
+                "target must be a log density, a frozen SciPy distribution or a built-in target, "
+                f"not {brief(target)}. Pass a function itself, without calling it."
+            )
+
+    def log_density(self, points: Any) -> Floats:
+        """The unnormalized log density at each point, and -inf wherever it has no value.
+
+        A figure asks about points that no chain would visit, where a formula that is good enough
+        for sampling may overflow or take the log of a negative number.
+        """
+        with np.errstate(all="ignore"):
+            if self._vectorized is not None:
+                values = np.asarray(self._vectorized(points), dtype=float).reshape(len(points))
+            else:
+                each = points.tolist() if points.ndim == 1 else points.copy()
+                values = np.array([self._at(x) for x in each])
+        return np.where(values < math.inf, values, -math.inf)
+
+    def _at(self, x: Any) -> float:
+        try:
+            return returned_number("The log density", self._function(x), x)
+        except BadReturn:
+            raise
+        except (ArithmeticError, ValueError) as error:
+            self._failure = error
+            return -math.inf
+
+    def require_mass(self, log_p: Floats) -> None:
+        """Refuse a grid with nothing on it. If the function raised an error, that is the cause."""
+        if log_p.max() == -math.inf:
+            raise ValueError(
+                "The target's density is 0 or undefined at every point tried. Check that it is a "
+                "log density of states like these, and that the figure reaches its support."
+            ) from self._failure
+
+
+def _scipy_limits(distribution: Any) -> Floats | None:
+    quantile = getattr(distribution, "ppf", None) or getattr(distribution, "icdf", None)
+    if quantile is not None:
+        return np.array(view(quantile(LEVELS)))
+    mean, cov = getattr(distribution, "mean", None), getattr(distribution, "cov", None)
+    if isinstance(mean, np.ndarray) and isinstance(cov, np.ndarray):  # a multivariate normal
+        return (mean[:, None] + np.sqrt(np.diag(cov))[:, None] * [-3.5, 3.5]).squeeze()
+    return None
+
+
+def view(quantiles: Any) -> tuple[float, float]:
+    """The range to show, from the quantiles at `LEVELS`: all of a light tail, part of a heavy."""
+    lowest, low, high, highest = map(float, quantiles)
+    reach = (high - low) / 2 or math.inf
+    return max(lowest, low - reach), min(highest, high + reach)
+
+
+def survey_line(law: Law, low: float, high: float) -> tuple[float, tuple[float, float]]:
+    """The log normalizer of a density on the line, and the range to show.
+
+    The search starts from (low, high) but covers the whole line. Were it to stop where the draws
+    do, a chain that missed a mode would seem to match the target perfectly.
+    """
+    center, width = low / 2 + high / 2, high - low
+    far = math.asinh(1e6 * max(1, 1 / width))
+    outward = center + width * np.sinh(np.linspace(-far, far, 1501))
+    x = np.union1d(np.linspace(low, high, 301), outward)
+    log_p = law.log_density(x)
+    law.require_mass(log_p)
+    for _ in range(60):
+        coarse = _coarse_intervals(x, log_p)
+        if not coarse.any() or len(x) > 20_000:
+            break
+        middles = (x[:-1][coarse] + x[1:][coarse]) / 2
+        values = law.log_density(middles)
+        x, order = np.unique(np.concatenate([x, middles]), return_index=True)
+        log_p = np.concatenate([log_p, values])[order]
+
+    p = np.exp(log_p - log_p.max())
+    cdf = np.concatenate([[0], np.cumsum(np.diff(x) * (p[:-1] + p[1:]) / 2)])
+    inner = np.interp(center + (x[[0, -1]] - center) / 10, x, cdf)
+    if inner[1] - inner[0] < 0.99 * cdf[-1]:
+        raise ValueError(
+            "The target cannot be normalized: its density does not die away. Pass the log of the "
+            "density, and return -np.inf outside its support."
+        )
+    return log_p.max() + math.log(cdf[-1]), view(np.interp(LEVELS, cdf / cdf[-1], x))
+
+
+def _coarse_intervals(x: Floats, log_p: Floats) -> Any:
+    """The intervals whose mass is in doubt, and those beside a peak that may be higher yet."""
+    p, widths = np.exp(log_p - log_p.max()), np.diff(x)
+    doubtful = widths * np.abs(np.diff(p)) > 2e-4 * (widths @ (p[:-1] + p[1:]) / 2)
+    left, middle, right = log_p[:-2], log_p[1:-1], log_p[2:]
+    peak = (middle >= left) & (middle >= right) & (middle - 1 > np.minimum(left, right))
+    doubtful[:-1] |= peak
+    doubtful[1:] |= peak
+    return doubtful
+
+
+def survey_integers(law: Law, low: int, high: int) -> tuple[float, tuple[float, float]]:
+    """The log normalizer of a mass function on all the integers, and the range to show."""
+    remedy = "List the states, as in states=range(1, 7), or return -np.inf outside them."
+    for reach in (1_000, 100_000):
+        k = np.arange(low - reach, high + reach + 1)
+        try:
+            log_p = law.log_density(k)
+        except LookupError:  # a table, which a negative index would read from its far end
+            raise ValueError(f"The target is not defined on all the integers. {remedy}") from None
+        law.require_mass(log_p)
+        cdf = np.cumsum(np.exp(log_p - log_p.max()))
+        if cdf[-reach // 2] - cdf[reach // 2] > 0.999 * cdf[-1]:
+            return log_p.max() + math.log(cdf[-1]), view(k[np.searchsorted(cdf / cdf[-1], LEVELS)])
+    raise ValueError(f"The target cannot be normalized over all the integers. {remedy}")
