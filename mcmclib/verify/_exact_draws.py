@@ -88,11 +88,18 @@ class ExactDraws:
         if isinstance(self.source, Target):
             with np.errstate(divide="ignore"):
                 for i in range(min(len(states), 100)):  # one at a time is slow
-                    outside[i] = self.source.log_density(states[i]) == -math.inf
+                    outside[i] = not _in_support(self.source, states[i])
         elif self.is_scipy and hasattr(self.source, "support"):
             low, high = self.source.support()
             outside = ((states < low) | (states > high)).reshape(len(states), -1).any(axis=1)
         return outside
+
+
+def _in_support(target: Target, x: Any) -> bool:
+    try:
+        return target.log_density(x) > -math.inf
+    except ValueError:  # such as a fraction, for a law on the whole numbers
+        return False
 
 
 def _mixed_forms() -> ValueError:

@@ -95,9 +95,10 @@ def invariance(
     A pass is evidence, not proof. The test cannot see
 
     - whether the chain is irreducible, or how fast it mixes: x -> -x passes for a normal law;
-    - a small error: at the usual effort, a change of less than about 0.01 in the probability of
-      a large set, or a fault in a region that holds less than about 1/1000 of the mass;
-    - an error that takes far more than 31 steps to build up, as it may when moves are tiny;
+    - a small error. At the usual effort, the probability of a large set must change by about
+      0.015 in one step, 0.025 in 5 or 0.05 in 31. Endless tuning of a random walk's scale often
+      does less than that, and so does a wrong step that makes tiny moves;
+    - a fault in a region that holds less than about 1/1000 of the mass;
     - dependence that shows only among many coordinates at once, or a fault in just one
       coordinate of a state with more than 128.
 
@@ -202,7 +203,8 @@ class Experiment:
             f"In {self.started:,} chains of up to {HORIZONS[-1]} steps from exact draws, there is "
             f"no sign that the step changes the law (p = {p_value:.2g})."
         )
-        still = [self.units.label(i) for i in np.flatnonzero(self.units.varies & ~self.moved)]
+        stuck = self.units.varies & ~self.moved
+        still = [self.units.label(i) for i in np.flatnonzero(stuck).tolist()]
         if still:
             listed = ", ".join(still[:4]) + (f" and {len(still) - 4} more" if still[4:] else "")
             reason += (

@@ -107,7 +107,9 @@ def of_pairs(units: Units, pilot: Scores, watched: list[int]) -> list[Quantity]:
     varying = [i for i in watched if units.varies[i]]
     if len(varying) < 2:
         return []
-    strength = np.abs(np.corrcoef(pilot.tamed[varying])).round(9)
+    covariance = _covariance(pilot.tamed[varying])
+    sds = np.sqrt(covariance.diagonal()) + 1e-100
+    strength = np.abs(covariance / np.outer(sds, sds)).round(9)
     pairs = sorted(itertools.combinations(range(len(varying)), 2), key=lambda ij: -strength[ij])
 
     def of_pair(i: int, j: int) -> list[Quantity]:
@@ -137,7 +139,7 @@ def of_whole_state(units: Units, pilot: Scores, watched: list[int]) -> list[Quan
         )
 
     return [
-        Quantity("the sum of the coordinates", lambda s: weights @ s.z),
+        Quantity("the sum of the coordinates", lambda s: _dot(weights, s.z)),
         Quantity("the typical coordinate (centered and scaled)", lambda s: s.tamed.sum(axis=0)),
         Quantity("the largest coordinate (centered and scaled)", lambda s: s.z.max(axis=0)),
         Quantity("the smallest coordinate (centered and scaled)", lambda s: s.z.min(axis=0)),
@@ -154,7 +156,7 @@ def _of_the_covariance(pilot: Scores, watched: list[int]) -> list[Quantity]:
     limit = np.quantile(lengths[lengths > 0], 0.9) if lengths.any() else 1.0
     z = z * (limit / np.maximum(lengths, limit))  # outliers are drawn in, along their own rays
     mean = z.mean(axis=1, keepdims=True)
-    variances, axes = np.linalg.eigh(np.cov(z))
+    variances, axes = np.linalg.eigh(_covariance(z))
     axes = axes * np.sign(np.sqrt(np.arange(1, len(axes) + 1)) @ axes)  # LAPACK's signs vary
     # A constraint such as sum(x) = 1 leaves a direction with nothing in it but rounding error.
     whiten = (axes / np.sqrt(np.maximum(variances, 1e-5 * variances[-1]) + 1e-300)).T
@@ -162,11 +164,21 @@ def _of_the_covariance(pilot: Scores, watched: list[int]) -> list[Quantity]:
     return [
         Quantity(
             "the distance from the center, allowing for correlations,",
-            lambda s: _length(whiten @ (s.z[watched] - mean)),
+            lambda s: _length(_dot(whiten, s.z[watched] - mean)),
         ),
-        Quantity(position.format("narrowest"), lambda s: axes[:, 0] @ s.z[watched]),
-        Quantity(position.format("widest"), lambda s: axes[:, -1] @ s.z[watched]),
+        Quantity(position.format("narrowest"), lambda s: _dot(axes[:, 0], s.z[watched])),
+        Quantity(position.format("widest"), lambda s: _dot(axes[:, -1], s.z[watched])),
     ]
+
+
+def _dot(weights: Floats, columns: Floats) -> Floats:
+    """`weights @ columns` without BLAS, whose threads crawl when the other cores are busy."""
+    return np.einsum("...i,ij->...j", weights, columns)
+
+
+def _covariance(rows: Floats) -> Floats:
+    centered = rows - rows.mean(axis=1, keepdims=True)
+    return _dot(centered, centered.T) / rows.shape[1]
 
 
 def _length(columns: Floats) -> Floats:

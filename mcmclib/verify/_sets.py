@@ -139,17 +139,18 @@ class SameSide:
         self.size = len(self.pairs[0])
         self.plain = np.ones(self.size, dtype=bool)
 
-    def locate(self, scores: Scores) -> NDArray[np.float32]:
-        return 2 * (scores.z[self.watched] > self.cuts).astype(np.float32) - 1
+    def locate(self, scores: Scores) -> NDArray[np.bool_]:
+        return scores.z[self.watched] > self.cuts
 
     def count(self, before: NDArray, after: NDArray) -> Counts:
-        chains = before.shape[1]
-        began, ended, unchanged = (
-            (chains + (signs @ signs.T)[self.pairs].astype(np.int64)) // 2
-            for signs in (before, after, before * after)
+        # For speed, 8 chains share a byte. A bit is set where the pair is on opposite sides.
+        i, j = self.pairs
+        was_out, is_out = (b[i] ^ b[j] for b in np.packbits([before, after], axis=-1))
+        outside, entered, left = (
+            np.bitwise_count(bits).sum(axis=1, dtype=np.int64)
+            for bits in (was_out, was_out & ~is_out, ~was_out & is_out)
         )
-        crossed, gained = chains - unchanged, ended - began
-        return np.array([began, (crossed + gained) // 2, (crossed - gained) // 2])
+        return np.array([before.shape[1] - outside, entered, left])
 
     def describe(self, k: int) -> str:
         i, j = (self.units.label(self.watched[side[k]]) for side in self.pairs)

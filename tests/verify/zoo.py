@@ -1,5 +1,7 @@
 """Wrong samplers that people really write, each beside a right twin."""
 
+import bisect
+import itertools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -146,18 +148,25 @@ def spoiled_by_missing_value(x):
     return log_normal(x) + math.nan
 
 
-def adaptive(memory):
-    """Sets its scale from the spread of about the last `memory` states, or of all of them."""
-    mean, variance, n = 0.0, 1.0, 1
+BOTTLENECK = (0.2, 0.02, 0.39, 0.39)
 
-    def step(x, rng):
-        nonlocal mean, variance, n
-        y = x + (0.1 + 2.4 * math.sqrt(variance)) * rng.standard_normal()
-        x = y if accept(log_normal(y) - log_normal(x), rng) else x
-        n = min(n + 1, memory)
-        mean += (x - mean) / n
-        variance += ((x - mean) ** 2 - variance) / n
-        return x
+
+def draw_bottleneck(rng):
+    return bisect.bisect(list(itertools.accumulate(BOTTLENECK[:-1])), rng.random())
+
+
+def adaptive(dies_down):
+    """Reaches 2 states after an acceptance and 1 after a rejection, so it gets stuck at 0."""
+    reach, n = 1, 0
+
+    def step(k, rng):
+        nonlocal reach, n
+        j = k + (-1, 1, -2, 2)[int(2 * reach * rng.random())]
+        accepted = 0 <= j < 4 and rng.random() < BOTTLENECK[j] / BOTTLENECK[k]
+        n += 1
+        if not dies_down or rng.random() < 1 / n:
+            reach = 2 if accepted else 1
+        return j if accepted else k
 
     return step
 
@@ -252,11 +261,11 @@ def zoo():
         "NaN rejects everything": Pair(
             careless(spoiled_by_missing_value, False), careless(log_normal, False), draw_normal
         ),
-        "endless adaptation": Pair(adaptive(3), adaptive(math.inf), draw_normal),
+        "endless adaptation": Pair(adaptive(False), adaptive(True), draw_bottleneck),
         "state-dependent scale": Pair(
             state_dependent_scale(False), state_dependent_scale(True), draw_normal
         ),
         "bounces off zero": Pair(poisson_walk(True), poisson_walk(False), draw_poisson),
         "simultaneous Gibbs": gibbs_pair(0.7),
-        "Ising at the wrong temperature": ising_pair(3.0, 3.3),
+        "Ising at the wrong temperature": ising_pair(3.0, 4.0),
     }
