@@ -1,0 +1,233 @@
+"""Judging a student's Metropolis-Hastings sampler on a finite space.
+
+It is judged by its moves and not by its histogram, which is the same under both acceptance rules.
+Where the moves are wrong, they are held against the exact matrices of the usual mistakes.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.random import PCG64, Generator
+from numpy.typing import NDArray
+from scipy.special import expit, softmax
+
+from mcmclib._arguments import Floats, brief
+from mcmclib.classroom.judging import NotYet, counts_fit, diagnose, function, numbers, require
+from mcmclib.finite import FiniteChain
+
+Path: TypeAlias = NDArray[np.intp]
+Run: TypeAlias = Callable[[Floats, Floats, int, int, int], Path]
+
+OTHER_RULE = {"metropolis": "barker", "barker": "metropolis"}
+CALLS_PER_STEP = 100  # of the generator; a right sampler makes two or three
+
+# On this problem the matrices of any two mistakes are far apart.
+LOG_WEIGHTS = np.log([200.0, 300.0, 500.0, 800.0])
+PROPOSAL = np.array([[1, 12, 2, 5], [3, 2, 13, 2], [9, 2, 1, 8], [4, 12, 2, 2]]) / 20
+
+REPEATS = "A rejection repeats the current state, and the repeat counts as a step."
+
+
+def exact_matrix(log_weights: Floats, Q: Floats, rule: str) -> Floats:
+    """The transition matrix of a right sampler."""
+    return FiniteChain.metropolis_hastings(log_weights, Q, rule).P
+
+
+def wrong_matrices(log_weights: Floats, Q: Floats, rule: str) -> dict[str, Floats]:
+    """For each usual mistake in the acceptance probability, its hint and its matrix."""
+
+    def accept(log_r: Floats, rule: str = rule) -> Floats:
+        return expit(log_r) if rule == "barker" else np.exp(np.minimum(log_r, 0))
+
+    def of_ratio(r: Floats) -> Floats:
+        return r / (1 + r) if rule == "barker" else r
+
+    def matrix(A: Floats, Q: Floats = Q) -> Floats:
+        moves = Q * np.nan_to_num(A).clip(0, 1)
+        return moves + np.diag(1 - moves.sum(axis=1))
+
+    with np.errstate(all="ignore"):
+        log_pi = log_weights[None, :] - log_weights[:, None]
+        log_q = np.log(Q.T / Q)
+        log_r = log_pi + log_q
+        other = "Barker's" if rule == "metropolis" else "the Metropolis-Hastings"
+        chances = {
+            f"This is {other} rule. The task asks for the other.": accept(log_r, OTHER_RULE[rule]),
+            "The factors of Q are missing from r, and this proposal is not symmetric.": (
+                accept(log_pi)
+            ),
+            "The factors of Q are upside down. The way back goes on top.": accept(log_pi - log_q),
+            "The weights are upside down in r. The proposed state goes on top.": (
+                accept(log_q - log_pi)
+            ),
+            "The rule is applied to 1/r. Check the sign of log r, and which way the comparison "
+            "with U points.": accept(-log_r),
+            "The factors of Q stand outside the rule. It must be applied to the full ratio r.": (
+                accept(log_pi) * np.exp(log_q)
+            ),
+            "The log weights are used as if they were weights. A ratio of weights is a "
+            "difference of their logs.": accept(np.log(log_weights / log_weights[:, None]) + log_q),
+            "log r is used where r belongs. Compare U with a probability, or log U with its "
+            "log.": of_ratio(log_r),
+            "Q enters log r as it is. It holds probabilities, so take their logs.": (
+                accept(log_pi + Q.T - Q)
+            ),
+            "The ratio of the Q's is added to log r as it is. Take its log.": (
+                accept(log_pi + np.exp(log_q))
+            ),
+            "Moves are accepted when they should be rejected. Turn the comparison round.": (
+                1 - accept(log_r)
+            ),
+            "Every proposal is accepted. Do you keep y in place of x, or compare log U with a "
+            "number that is not a log?": np.ones_like(Q),
+            "The chain never moves. Is x set to y on acceptance?": np.zeros_like(Q),
+        }
+        if rule == "barker":
+            hint = "r is cut off at 1 before Barker's rule is applied. His rule takes r as it is."
+            chances[hint] = accept(np.minimum(log_r, 0))
+        matrices = {hint: matrix(A) for hint, A in chances.items()}
+        uniform = np.full_like(Q, 1 / len(Q))
+        matrices["The proposals are uniform. Draw y from the row Q[x]."] = matrix(
+            accept(log_r), uniform
+        )
+        matrices["Q is ignored. Draw y from the row Q[x]."] = matrix(accept(log_pi), uniform)
+    return matrices
+
+
+def judge_sampler(answer: Any, rule: str, rng: Generator) -> None:
+    """Raise `NotYet` unless `answer(log_weights, Q, x0, n, rng)` samples by this rule.
+
+    It makes three statistical tests. Mild problems come first, so that the hint is about the most
+    basic mistake.
+    """
+    run = partial(_run, function(answer, f"{rule}(log_weights, Q, x0, n, rng)"))
+    seed = int(rng.integers(2**32))
+    first, again, other = (run(LOG_WEIGHTS, PROPOSAL, 0, 200, s) for s in (seed, seed, seed + 1))
+    require(
+        np.array_equal(first, again) and (not np.array_equal(first, other) or np.ptp(first) == 0),
+        "Take every random number from the rng that is passed in, not from np.random or from a "
+        "generator of your own.",
+    )
+    _ordinary_moves(run, rule, seed + 2)
+    _zeros(run, rule, seed + 3)
+    _extreme_weights(run, rule, seed + 4)
+
+
+def _ordinary_moves(run: Run, rule: str, seed: int) -> None:
+    counts = _moves(run(LOG_WEIGHTS, PROPOSAL, 0, 24_000, seed), LOG_WEIGHTS)
+    P = exact_matrix(LOG_WEIGHTS, PROPOSAL, rule)
+    if counts_fit(counts, P):
+        return
+    jumps = P - np.diag(np.diag(P))
+    accepted = jumps + np.diag(np.diag(PROPOSAL)) * (0.5 if rule == "barker" else 1)
+    mistakes = wrong_matrices(LOG_WEIGHTS, PROPOSAL, rule) | {
+        f"Only accepted proposals are kept, as if you retried after a rejection. {REPEATS}": (
+            accepted / accepted.sum(axis=1, keepdims=True)
+        ),
+        f"The chain never stays where it is. {REPEATS}": jumps / jumps.sum(axis=1, keepdims=True),
+    }
+    expected = counts.sum(axis=1, keepdims=True) * P
+    x, y = np.unravel_index((abs(counts - expected) / np.sqrt(expected + 1)).argmax(), P.shape)
+    diagnose(
+        partial(counts_fit, counts),
+        mistakes,
+        f"With weights {brief(np.exp(LOG_WEIGHTS).round())} and Q = {PROPOSAL.tolist()}, your "
+        f"chain went from {x} to {y} in {counts[x, y]:,} of {counts[x].sum():,} tries, which is "
+        f"too {'many' if counts[x, y] > expected[x, y] else 'few'}. Is all that depends on x "
+        "updated when x is, and does each step draw a fresh uniform?",
+    )
+
+
+def _zeros(run: Run, rule: str, seed: int) -> None:
+    log_weights = np.array([0, 0.5, 0.2, -np.inf])
+    Q = np.array([[0, 3, 3, 4], [3, 0, 3, 4], [0, 6, 0, 4], [4, 3, 3, 0]]) / 10
+    counts = _moves(run(log_weights, Q, 1, 8000, seed), log_weights)
+    require(
+        not counts[:, 3].any(),
+        "Your chain entered a state of weight zero. What is r for such a move?",
+    )
+    require(
+        not counts[0, 2],
+        "Your chain made a move from x to y although Q[y, x] is 0. What is r for such a move?",
+    )
+    require(
+        counts_fit(counts, exact_matrix(log_weights, Q, rule)),
+        "The moves go wrong when Q has zeros and a state has weight zero. A proposal with r = 0 "
+        f"is an ordinary rejection: do not draw another in its place. {REPEATS}",
+    )
+
+
+def _extreme_weights(run: Run, rule: str, seed: int) -> None:
+    counts = _moves(run(LOG_WEIGHTS - 5000, PROPOSAL, 0, 4000, seed), LOG_WEIGHTS)
+    require(
+        counts_fit(counts, exact_matrix(LOG_WEIGHTS, PROPOSAL, rule)),
+        "The moves go wrong when 5000 is subtracted from every log weight, which leaves the "
+        "target as it was. The weights underflow to 0, and 0/0 is NaN. Subtract logs first.",
+    )
+    # On this ladder each step up is accepted and each step down is refused, under either rule.
+    size = 20
+    ladder = (np.eye(size, k=1) + np.eye(size, k=-1) + np.diag(np.r_[1, [0] * (size - 2), 1])) / 2
+    path = run(3000.0 * np.arange(size), ladder, 0, 300, seed)
+    require(
+        np.diff(path).min() >= 0 and path[-1] == size - 1,
+        "The moves go wrong when log weights differ by 3000. An exponential overflows or "
+        "underflows, and inf/inf and 0/0 are NaN. Find a form of the rule in which neither occurs.",
+    )
+    path = run(3000.0 * np.arange(3), np.array([[1, 0, 0], [0, 0, 1], [0, 1, 0.0]]), 1, 5, seed)
+    require(path[0] != 1, "Your draws begin with x0. Return the states after steps 1 to n.")
+    require((path == 2).all(), "Your chain does not start from x0.")
+
+
+def _moves(path: Path, log_weights: Floats) -> NDArray[np.intp]:
+    """How often the path goes from x to y, in its first so many steps from each x.
+
+    With their number fixed in advance, the steps from x are independent draws from row x, and
+    binomial tests are exact. A right sampler is all but sure to make that many.
+    """
+    quotas = (0.7 * len(path) * softmax(log_weights)).astype(int)
+    following = (path[1:][path[:-1] == x][:quota] for x, quota in enumerate(quotas))
+    return np.array([np.bincount(ys, minlength=len(quotas)) for ys in following])
+
+
+class _Rationed(Generator):
+    """A generator that stops a loop with no end, by counting how often it is used."""
+
+    def __init__(self, seed: int, steps: int) -> None:
+        super().__init__(PCG64(seed))
+        self._calls_left = CALLS_PER_STEP * (steps + 10)
+
+    def __getattribute__(self, name: str) -> Any:
+        if not name.startswith("_"):
+            self._calls_left -= 1
+            require(
+                self._calls_left > 0,
+                "Your sampler kept drawing random numbers and did not finish. Look for a loop "
+                f"that waits for an acceptance, or a counter that stands still. {REPEATS}",
+            )
+        return super().__getattribute__(name)
+
+
+def _run(sampler: Any, log_weights: Floats, Q: Floats, x0: int, n: int, seed: int) -> Path:
+    """The student's draws, once they are seen to be n states."""
+    try:
+        draws = sampler(log_weights, Q, x0, n, _Rationed(seed, n))
+    except NotYet as hint:
+        if isinstance(hint.__cause__, OverflowError | ZeroDivisionError):
+            raise NotYet(f"{hint}\nStay in logs: an exponential overflows or underflows.") from None
+        raise
+    if isinstance(draws, tuple) and len(draws) == 2:
+        raise NotYet("Return the draws alone, and not a pair.")
+    if isinstance(draws, list) or np.ndim(np.asarray(draws, dtype=object)) == 1:
+        got = f"Asked for {n:,} steps, your sampler returned {len(draws):,} states."
+        require(len(draws) != n + 1, f"{got} Leave out the start, x0.")
+        require(len(draws) != n - 1, f"{got} Check the limits of the loop.")
+        require(len(draws) >= n, f"{got} {REPEATS}")
+    path = numbers(draws, "The result", (n,))
+    require(
+        np.isin(path, range(len(Q))).all(),
+        f"The states are 0 to {len(Q) - 1}, but your draws include "
+        f"{brief(np.setdiff1d(path, range(len(Q))))}. Is an entry left unset after a rejection?",
+    )
+    return path.astype(np.intp)

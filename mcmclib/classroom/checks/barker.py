@@ -1,0 +1,269 @@
+"""Set 3: Barker vs Metropolis-Hastings."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from mcmclib._arguments import Floats, brief
+from mcmclib.classroom._hastings import OTHER_RULE, exact_matrix, judge_sampler, wrong_matrices
+from mcmclib.classroom.judging import (
+    NotYet,
+    close,
+    counts_fit,
+    diagnose,
+    expect,
+    function,
+    number,
+    numbers,
+    require,
+)
+from mcmclib.finite import FiniteChain
+
+RULES = ("metropolis", "barker")
+
+
+def sampler(rule: str, rng: Generator, answer: Any) -> str:
+    judge_sampler(answer, rule, rng)
+    return "Its moves fit the exact matrix, and it copes with zeros and extreme weights."
+
+
+def two_state_example(rng: Generator, metropolis_accepts: Any, barker_accepts: Any) -> None:
+    log_weights, Q = np.log([1, 3]), np.array([[0.1, 0.9], [0.2, 0.8]])
+    moves = ([0, 1], [1, 0])
+    flows = np.exp(log_weights) * Q[moves]
+    for rule, answer in zip(RULES, (metropolis_accepts, barker_accepts), strict=True):
+        exact = exact_matrix(log_weights, Q, rule)[moves]
+        wrong = wrong_matrices(log_weights, Q, rule)
+        mistakes = {
+            "The order is [A(0, 1), A(1, 0)]. If you kept to it, r is upside down.": (
+                (exact / Q[moves])[::-1]
+            ),
+            "These are P(x, y). Give the chance of acceptance once y has been proposed.": exact,
+            "These are the ratios r. A probability cannot exceed 1.": flows[::-1] / flows,
+        } | {hint: P[moves] / Q[moves] for hint, P in wrong.items()}
+        expect(
+            numbers(answer, f"{rule}_accepts", (2,)),
+            exact / Q[moves],
+            f"{rule}_accepts is off. Find r(0, 1) first; r(1, 0) is its reciprocal.",
+            {f"{rule}_accepts: {hint}": value for hint, value in mistakes.items()},
+            tolerance=2e-3,
+        )
+
+
+def transition_matrix(rng: Generator, answer: Any) -> None:
+    build = function(answer, "transition_matrix(log_weights, Q, rule)")
+    dense = _random_matrix(rng, 4)
+    sparse = np.array([[0, 0.7, 0.3], [0.2, 0.3, 0.5], [0, 1, 0]])  # 0 to 2 cannot be undone
+    for Q in (dense, sparse):
+        log_weights = np.log(rng.permutation([2, 3, 5, 8])[: len(Q)])
+        for rule in RULES:
+            P = numbers(build(log_weights, Q, rule), "The matrix", Q.shape)
+            _judge_matrix(P, log_weights, Q, rule)
+    given = sparse.copy()
+    answer(log_weights, given, "barker")  # unguarded, since the guard hands over a copy
+    require(np.array_equal(given, sparse), "Your function changes Q. Work on a copy of it.")
+
+
+def _judge_matrix(P: Floats, log_weights: Floats, Q: Floats, rule: str) -> None:
+    exact, moves = exact_matrix(log_weights, Q, rule), ~np.eye(len(Q), dtype=bool)
+    if close(P, exact):
+        return
+    require(
+        not close(P[moves], exact[moves]),
+        "The moves are right, but the diagonal is not. P(x, x) holds both the proposals of x "
+        "itself and every rejection, each counted once, so that the row sums to 1.",
+    )
+    require(
+        not P[moves & (Q > 0) & (Q.T == 0)].any(),
+        "Your chain makes a move that the proposal cannot undo. What is r for such a move?",
+    )
+    mistakes = {
+        "This is the transpose. Row x holds the probabilities of moving from x.": exact.T,
+        "These are the acceptance probabilities. A move must also be proposed.": (
+            exact / np.where(Q > 0, Q, 1)
+        ),
+    } | wrong_matrices(log_weights, Q, rule)
+    diagnose(
+        lambda wrong: close(P[moves], wrong[moves]),
+        {f'With rule="{rule}": {hint}': wrong for hint, wrong in mistakes.items()},
+        f'With rule="{rule}" the entries off the diagonal are wrong. Each is the chance that y '
+        "is proposed and then accepted. Try your function on the two states of task 3.",
+    )
+
+
+def asymptotic_variance(rng: Generator, answer: Any) -> None:
+    variance = function(answer, "asymptotic_variance(P, pi, f)")
+    for size in (4, 7):
+        chain = FiniteChain(0.6 * np.eye(size) + 0.4 * _random_matrix(rng, size))
+        P, pi, f = chain.P, chain.stationary(), rng.permutation(size) + 1.0
+        exact, centered = chain.asymptotic_variance(f), f - pi @ f
+        v, Z = pi @ centered**2, np.linalg.inv(np.eye(size) - P + pi)
+
+        def formula(g: Floats, Z: Floats = Z, weights: Floats = pi) -> float:
+            return float(2 * weights @ (g * (Z @ g)) - weights @ g**2)
+
+        expect(
+            number(variance(P, pi, f), "The asymptotic variance"),
+            exact,
+            "The value is off. Test it on a matrix whose rows all equal pi: the draws are then "
+            "independent. Remember that * multiplies entry by entry, and @ is the matrix product.",
+            {
+                "This is the variance of f under pi. It leaves out the correlations.": v,
+                "This is the autocorrelation time, which has no units.": exact / v,
+                "This is a standard deviation. Return the variance.": np.sqrt(exact),
+                "Lag 0 is counted twice. The sum h already includes it.": exact + v,
+                "Lag 0 is counted three times. The sum h already includes it.": exact + 2 * v,
+                "Each lag is counted once, but it occurs on both sides of 0.": (exact + v) / 2,
+                "f has not been centered. Subtract its mean under pi.": formula(f),
+                "Center f at its mean under pi, not at f.mean().": formula(f - f.mean()),
+                "The inner product needs the weights pi.": formula(centered, Z, np.ones(size)),
+                "P acts on a function from the left, as P @ f.": formula(
+                    centered, np.linalg.inv(np.eye(size) - P.T + pi[:, None])
+                ),
+            },
+            tolerance=1e-4,  # leaves room for a series that was cut off
+        )
+
+
+RUNS, STEPS = 1000, 100
+VALUES = np.arange(1, 31)
+LINEAR = VALUES / VALUES.sum()
+
+
+def chain_means(rng: Generator, metropolis_means: Any, barker_means: Any) -> str:
+    uniform = np.full((30, 30), 1 / 30)
+    laws = {rule: _law_of_total(exact_matrix(np.log(VALUES), uniform, rule)) for rule in RULES}
+    independent = _law_of_total(np.tile(LINEAR, (30, 1)))
+    for rule, answer in zip(RULES, (metropolis_means, barker_means), strict=True):
+        name = f"{rule}_means"
+        totals = STEPS * numbers(answer, name, (RUNS,))
+        require(
+            np.allclose(totals, totals.round(), rtol=0, atol=1e-3) and totals.max() <= 30 * STEPS,
+            f"{name} should hold averages of exactly {STEPS} values each, without the start.",
+        )
+        require(
+            len(np.unique(totals.round())) > 60,
+            f"{name} repeats a few numbers. Make one generator, outside the loop over chains.",
+        )
+        fits = partial(_totals_fit, totals.round())
+        if not fits(laws[rule]):
+            diagnose(
+                fits,
+                {
+                    f"{name} averages the states. Average the values, each a state plus 1.": (
+                        np.roll(laws[rule], -STEPS)
+                    ),
+                    f"{name} has the spread that the other rule gives.": laws[OTHER_RULE[rule]],
+                    f"{name} has the spread of independent draws. Run a chain.": independent,
+                },
+                f"{name} has the wrong center or spread. Start each chain from its own draw from "
+                "linear_pi, and give your sampler the logs of the weights.",
+            )
+    return "Both sets of averages have the center and spread that the exact matrices give."
+
+
+def _law_of_total(P: Floats) -> Floats:
+    """The exact law of the sum of the values over `STEPS` steps of the stationary chain."""
+    joint = np.zeros((len(P), len(P) * STEPS + 1))  # of the state and the sum so far
+    joint[:, 0] = LINEAR
+    for _ in range(STEPS):
+        joint = np.array([np.roll(row, x) for x, row in zip(VALUES, P.T @ joint, strict=True)])
+    return joint.sum(axis=0)
+
+
+def _totals_fit(totals: Floats, law: Floats) -> bool:
+    """Whether the right shares of the averages are low, and are far out."""
+    seen, possible = (t / STEPS - LINEAR @ VALUES for t in (totals, np.arange(len(law))))
+    hits = np.array([(seen < 0).sum(), (abs(seen) > 1.8).sum()])
+    chances = np.array([law[possible < 0].sum(), law[abs(possible) > 1.8].sum()])
+    return counts_fit(np.c_[hits, len(totals) - hits], np.c_[chances, 1 - chances])
+
+
+def perfect_proposal(rng: Generator, metropolis_multiple: Any, barker_multiple: Any) -> None:
+    variance = LINEAR @ (VALUES - LINEAR @ VALUES) ** 2
+    for rule, answer in zip(RULES, (metropolis_multiple, barker_multiple), strict=True):
+        P = exact_matrix(np.log(VALUES), np.tile(LINEAR, (30, 1)), rule)
+        exact = FiniteChain(P).asymptotic_variance(VALUES)
+        mistakes = {f"Divide {rule}_multiple by the variance of f under pi.": exact}
+        if rule == "barker":
+            mistakes |= {
+                "Barker's rule does not accept every proposal. What is r?": 1,
+                "That is the acceptance probability. Repeats raise the variance.": 0.5,
+                "Wasting half of the draws is not the whole cost. Sum the autocorrelations, on "
+                "both sides of lag 0.": 2,
+            }
+        expect(
+            number(answer, f"{rule}_multiple"),
+            exact / variance,
+            f"{rule}_multiple is off. Find r, then the chain's transition matrix.",
+            mistakes,
+            tolerance=1e-3,
+        )
+
+
+def large_ratio(rng: Generator, example: Any) -> str:
+    require(
+        isinstance(example, tuple | list) and len(example) == 3,
+        f"example should be the three arrays (log_weights, Q, f), but it is {brief(example)}.",
+    )
+    log_weights, Q, f = example
+    try:
+        chains = [FiniteChain.metropolis_hastings(log_weights, Q, rule) for rule in RULES]
+        require(chains[0].is_irreducible, "The chain must be irreducible, and yours is not.")
+        metropolis, barker = (chain.asymptotic_variance(f) for chain in chains)
+    except (TypeError, ValueError) as error:
+        message = str(error).replace("log_density", "log_weights").replace("values must", "f must")
+        raise NotYet(message) from None
+    require(barker > 0, "Your f is constant, so both variances are 0. Choose one that varies.")
+    found = f"Barker's variance is {barker:.3g}, against {metropolis:.3g}."
+    require(
+        barker > 100 * metropolis,
+        f"{found} For a ratio above 100, the Metropolis-Hastings draws must be strongly "
+        "negatively correlated, so that chain should hardly ever stay where it is.",
+    )
+    return found
+
+
+def law_without_repeats(rng: Generator, answer: Any) -> None:
+    law = function(answer, "law_without_repeats(P, pi)")
+    for size in (4, 6):
+        log_weights = np.log(rng.permutation(size) + 1.0)
+        chain = FiniteChain.metropolis_hastings(log_weights, _random_matrix(rng, size))
+        P, pi = chain.P, chain.stationary()
+        stay = np.diag(P)
+        exact = FiniteChain((P - np.diag(stay)) / (1 - stay)[:, None]).stationary()
+        given = numbers(law(P, pi), "The law", (size,))
+        require(close(given.sum(), 1), f"A law sums to 1, but yours sums to {given.sum():.4g}.")
+        mistakes = {
+            "This is pi itself. Which states lose the most draws?": pi,
+            "This favors the states where the chain lingers. They lose draws.": pi / (1 - stay),
+            "This is the law of the draws that were deleted.": pi * stay,
+            "This ignores how often the chain is at each state.": 1 - stay,
+        }
+        expect(
+            given,
+            exact,
+            "This is not the law of what is left. Each visit to x leaves one draw: how often, "
+            "per step of the full chain, does a visit to x end?",
+            {hint: weights / weights.sum() for hint, weights in mistakes.items()},
+        )
+
+
+def _random_matrix(rng: Generator, size: int) -> Floats:
+    weights = rng.uniform(0.1, 1, (size, size)) ** 2
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+TASKS = {
+    1: partial(sampler, "metropolis"),
+    2: partial(sampler, "barker"),
+    3: two_state_example,
+    4: transition_matrix,
+    5: asymptotic_variance,
+    6: chain_means,
+    7: perfect_proposal,
+    8: large_ratio,
+    9: law_without_repeats,
+}
