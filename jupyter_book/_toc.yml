@@ -1,0 +1,26 @@
+# One line for each page. A part appears once it has a lecture.
+format: jb-book
+root: jupyter_book/index
+parts:
+  - caption: Introduction
+    chapters:
+      - file: course/00_start_here
+  - caption: Part II. Markov chains and Metropolis-Hastings
+    chapters:
+      - file: course/04_markov_chains
+      - file: course/05_metropolis_hastings
+  - caption: Exercises
+    chapters:
+      - file: exercises/02_metro_walk
+      - file: exercises/03_barker_vs_metropolis
+  - caption: Solutions
+    chapters:
+      - file: solutions/02_metro_walk
+      - file: solutions/03_barker_vs_metropolis
+  - caption: Manual
+    chapters:
+      - file: jupyter_book/student_guide
+      - file: jupyter_book/instructor_guide
+      - file: jupyter_book/api
+      - file: jupyter_book/contributing
+      - file: jupyter_book/credits

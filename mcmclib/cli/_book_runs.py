@@ -1,0 +1,110 @@
+"""Running the book's notebooks, and keeping each run until something it depends on changes."""
+
+import hashlib
+import importlib.metadata
+import json
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+
+from mcmclib import _display
+from mcmclib.cli._errors import CommandError
+from mcmclib.cli._execute import execute
+from mcmclib.cli._files import write_atomically
+
+LIBRARY = Path(__file__).parents[1]
+KEY = "mcmclib_inputs"  # in the metadata of an executed copy: a digest of what its run depended on
+
+
+def run_notebooks(root: Path, notebooks: list[Path], executed: Path, *, fresh: bool) -> None:
+    """Put a copy of each notebook under `executed`, with the outputs that the book shows."""
+    software = _software_digest()
+    failed = []
+    for path in notebooks:
+        name = path.relative_to(root).as_posix()
+        print(f"{name}: ", end="", flush=True)
+        try:
+            ran = _update(path, executed / name, software, fresh)
+        except CommandError as error:
+            print("failed", flush=True)
+            print(f"{name}: {error}", file=sys.stderr, flush=True)
+            failed.append(name)
+        else:
+            print("ran" if ran else "reused its last run", flush=True)
+    if failed:
+        raise CommandError(f"the site was not built, because of {', '.join(failed)}.")
+
+
+def _update(path: Path, copy: Path, software: str, fresh: bool) -> bool:
+    """Bring `copy` up to date with the notebook at `path`, and say whether that took a run."""
+    notebook = _read(path)
+    if notebook is None:
+        raise CommandError("it is not a valid notebook. Make it again with `mcmclib sync`.")
+    code = [(cell.source, cell.metadata.get("tags", [])) for cell in _code_cells(notebook)]
+    inputs = _digest([software, code, _files_digest(_data_files(path.parent), path.parent)])
+
+    last = None if fresh else _read(copy)
+    if last is not None and last.metadata.get(KEY) == inputs:
+        for cell, old in zip(_code_cells(notebook), _code_cells(last), strict=True):
+            cell.outputs = old.outputs
+        ran = False
+    else:
+        _execute_for_book(notebook, path.parent)
+        ran = True
+    notebook.metadata[KEY] = inputs
+    notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
+    write_atomically(copy, nbformat.writes(notebook).encode())
+    return ran
+
+
+def _execute_for_book(notebook: NotebookNode, folder: Path) -> None:
+    switch = f"__import__('os').environ[{_display.VARIABLE!r}] = 'book'"
+    # The switch takes the title's place, so that an error gives a cell its true number.
+    titled = bool(notebook.cells) and notebook.cells[0].cell_type != "code"
+    cells = [nbformat.v4.new_code_cell(switch), *notebook.cells[titled:]]
+    execute(NotebookNode(notebook, cells=cells), folder, previous=[])
+
+
+def _read(path: Path) -> NotebookNode | None:
+    try:
+        return nbformat.read(path, as_version=4)
+    except (FileNotFoundError, ValueError, AttributeError, nbformat.ValidationError):
+        return None
+
+
+def _code_cells(notebook: NotebookNode) -> list[NotebookNode]:
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def _data_files(folder: Path) -> list[Path]:
+    """What a notebook in `folder` might load: everything but the notebooks and their twins."""
+    return [file for file in _files_in(folder) if not file.with_suffix(".ipynb").exists()]
+
+
+def _software_digest() -> str:
+    packages = sorted({f"{d.name} {d.version}" for d in importlib.metadata.distributions()})
+    return _digest([sys.version, packages, _files_digest(_files_in(LIBRARY), LIBRARY)])
+
+
+def _files_in(folder: Path) -> list[Path]:
+    def is_source(file: Path) -> bool:
+        parts = file.relative_to(folder).parts
+        return not any(part.startswith(".") or part in ("__pycache__", "_build") for part in parts)
+
+    return sorted(file for file in folder.rglob("*") if is_source(file) and file.is_file())
+
+
+def _files_digest(files: Iterable[Path], folder: Path) -> str:
+    return _digest(
+        [
+            (file.relative_to(folder).as_posix(), hashlib.sha256(file.read_bytes()).hexdigest())
+            for file in files
+        ]
+    )
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()
