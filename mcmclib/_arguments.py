@@ -100,7 +100,7 @@ def as_floats(name: str, value: Any, *, allow_infinite: bool = False) -> Floats:
     """
     try:
         if np.ma.isMaskedArray(value):
-            value = value.astype(float).filled(np.nan)
+            value = np.ma.filled(value.astype(float), np.nan)
         elif hasattr(value, "isna"):  # pandas, whose NA does not convert to a float
             value = np.where(value.isna(), np.nan, value.to_numpy())
         array = np.asarray(value)

@@ -29,14 +29,17 @@ from mcmclib._arguments import brief, warn
 from mcmclib._states import FINITE_STATE, SAME_SHAPE, BadReturn
 
 T = TypeVar("T")
+F = TypeVar("F", bound=Callable[..., Any])
 
 _PARTS: dict[str, type] = {}
 _METHODS: dict[str, int] = {}
 _COMPILED: dict[Any, Any] = {}
 _COMPILING = threading.Lock()
+# Numba would otherwise compare the parameters' names and annotations.
+_ANY_NAMES: dict[str, Any] = {"strict": False}
 
 
-def jitable(function: T) -> T:
+def jitable(function: F) -> F:
     """Let compiled code call `function`, which stays plain Python for everyone else."""
     return register_jitable(function)
 
@@ -62,14 +65,14 @@ def compilable(cls: type[T]) -> type[T]:
 def _expose(name: str, example: Any) -> None:
     """Numba compiles NamedTuples but not their methods. One overload per name adds them."""
 
-    @overload_method(types.BaseNamedTuple, name, strict=False)
+    @overload_method(types.BaseNamedTuple, name, **_ANY_NAMES)
     @functools.wraps(example)  # Numba lines up the arguments by this signature
     def method(self: Any, *args: Any) -> Any:
         return getattr(self.instance_class, name, None)
 
 
 def _leaves(value: Any) -> Iterator[Any]:
-    if type(value) is tuple or _PARTS.get(type(value).__name__) is type(value):
+    if isinstance(value, tuple) and type(value) in (tuple, _PARTS.get(type(value).__name__)):
         for field in value:
             yield from _leaves(field)
     else:
@@ -125,7 +128,8 @@ def _dispatcher(function: Any, signature: Any, on_disk: bool) -> Any:
         twin.__qualname__ = stem + _digest(repr(signature).encode())
         with contextlib.suppress(RuntimeError, OSError):  # nowhere to write
             dispatcher = numba.njit(twin, nogil=True, cache=True)
-            for file in Path(dispatcher.stats.cache_path).glob(f"*.{function.__name__}_*.nb?"):
+            folder = Path(str(dispatcher.stats.cache_path))
+            for file in folder.glob(f"*.{function.__name__}_*.nb?"):
                 if stem not in file.name:
                     file.unlink(missing_ok=True)
             return dispatcher
@@ -171,7 +175,7 @@ def plain_compile_errors(who: str, x: Any) -> Iterator[None]:
 
 
 def _twin_of(function: Any) -> Callable[[Any], Any]:
-    return overload(function, strict=False)
+    return overload(function, **_ANY_NAMES)
 
 
 def _is_array(x: Any) -> bool:
