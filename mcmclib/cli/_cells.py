@@ -28,7 +28,8 @@ _LAYOUT = {"cell_marker", "lines_to_end_of_cell_marker", "lines_to_next_cell"}
 
 def new_cell(cell_type: str, source: str, metadata: dict[str, Any] | None = None) -> Cell:
     """A cell that has not been run, and has no id yet."""
-    cell = {"cell_type": cell_type, "metadata": copy.deepcopy(metadata or {}), "source": source}
+    cell: dict[str, Any] = {"cell_type": cell_type, "source": source}
+    cell["metadata"] = copy.deepcopy(metadata or {})
     if cell_type == "code":
         cell |= {"execution_count": None, "outputs": []}
     return nbformat.from_dict(cell)

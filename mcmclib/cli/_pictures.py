@@ -8,7 +8,7 @@ from PIL import Image
 
 
 def shrink(png: str) -> str:
-    """A base64 PNG reduced to 256 colors, which takes about a third of the space."""
+    """A base64 PNG reduced to 256 colors, which takes far less space."""
     original = _open(png)
     if getattr(original, "is_animated", False):
         return png
@@ -29,8 +29,9 @@ def same_picture(first: str, second: str) -> bool:
         return True
     try:
         a, b = _open(first), _open(second)
-        still = not any(getattr(picture, "is_animated", False) for picture in (a, b))
-        return still and np.array_equal(a.convert("RGBA"), b.convert("RGBA"))
+        if a.size != b.size or any(getattr(picture, "is_animated", False) for picture in (a, b)):
+            return False
+        return a.convert("RGBA").tobytes() == b.convert("RGBA").tobytes()
     except (OSError, ValueError):  # a damaged picture is like no other
         return False
 
@@ -43,7 +44,7 @@ def _quantize(picture: Image.Image) -> Image.Image:
     # Maximum coverage bounds the error of every pixel, so a small marker keeps its color.
     small = picture.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     # Each group of colors is shown as its commonest member: white stays exactly white.
-    packed = np.asarray(picture, dtype=np.uint32).reshape(-1, 3) @ np.uint32([1 << 16, 1 << 8, 1])
+    packed = np.asarray(picture).reshape(-1, 3) @ np.array([1 << 16, 1 << 8, 1])
     _, pixel, count = np.unique(packed, return_index=True, return_counts=True)
     pixel = pixel[np.argsort(-count, kind="stable")]
     group, first = np.unique(np.asarray(small).ravel()[pixel], return_index=True)

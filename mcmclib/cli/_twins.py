@@ -90,9 +90,9 @@ class Twins:
             self.py: _cells.to_script(notebook.cells),
             self.ipynb: nbformat.writes(notebook) + "\n",
         }
-        return {
-            file: text for file, text in texts.items() if _decode(self._found[file] or b"") != text
-        }
+        # Windows line ends may stay. A byte order mark may not: jupytext cannot read past it.
+        found = {file: (self._found[file] or b"").replace(b"\r\n", b"\n") for file in texts}
+        return {file: text for file, text in texts.items() if found[file] != text.encode()}
 
     def write(self, changes: dict[Path, str]) -> None:
         """Carry out `changes`, unless that would overwrite an edit made in the meantime."""

@@ -69,7 +69,7 @@ def sync(source: Path) -> str:
     notebook = _cells.to_notebook(cells, twins.stored)
     execute(notebook, source.parent, twins.stored)
 
-    written = []
+    written: list[str] = []
     for files, changes in [(twins, twins.changes(notebook)), *sheet]:
         files.write(changes)
         written += map(label, changes)

@@ -1,0 +1,151 @@
+import json
+import os
+from pathlib import Path
+
+import pytest
+from jupytext import TextFileContentsManager
+from nbformat.sign import NotebookNotary
+
+from mcmclib.cli import lab, parse
+from mcmclib.cli._errors import CommandError
+from mcmclib.cli._student_copy import MANIFEST
+from tests.cli.notebooks import code, make_checkout, read, replace, snapshot, write_notebook
+
+LECTURE, SHEET, SOLUTIONS = lab.FIRST_LECTURE, "exercises/01_s.ipynb", "solutions/01_s.ipynb"
+
+
+@pytest.fixture
+def originals(tmp_path, monkeypatch):
+    monkeypatch.setenv("JUPYTER_DATA_DIR", str(tmp_path / "jupyter"))
+    root = make_checkout(tmp_path / "checkout")
+    for name in (LECTURE, SHEET, SOLUTIONS):
+        write_notebook(root / name, code(f"# {name}", "edition = 1"))
+        (root / name).with_suffix(".py").touch()
+    return root
+
+
+@pytest.fixture
+def mine(originals):
+    lab.prepare(originals / "my-course", originals)
+    return originals / "my-course"
+
+
+def upgrade(originals, old=1, new=2):
+    for name in (LECTURE, SHEET, SOLUTIONS):
+        replace(originals / name, f"edition = {old}", f"edition = {new}")
+
+
+def last_line(path):
+    return read(path).cells[0].source.splitlines()[-1]
+
+
+def test_solutions_come_only_on_request_and_then_stay_fresh(originals, mine):
+    assert {p.relative_to(mine).as_posix() for p in mine.glob("[!.]*/*")} == {LECTURE, SHEET}
+    lab.prepare(mine, originals, solutions=True)
+    upgrade(originals)
+    lab.prepare(mine, originals)
+    assert last_line(mine / SOLUTIONS) == "edition = 2"
+
+
+def test_an_upgrade_refreshes_only_what_the_student_left_alone(originals, mine, capsys):
+    replace(mine / SHEET, "edition = 1", "my work")
+    lab.prepare(mine, originals)
+    assert "1 kept as you left them." in capsys.readouterr().out
+    for edition in (2, 3):
+        upgrade(originals, edition - 1, edition)
+        lab.prepare(mine, originals)
+        assert last_line(mine / LECTURE) == f"edition = {edition}"
+        assert last_line(mine / SHEET) == "my work"
+        assert f"{SHEET}: you changed it, and a newer version exists" in capsys.readouterr().out
+
+    renamed = (mine / SHEET).rename(mine / "exercises/mine.ipynb")
+    lab.prepare(mine, originals)
+    assert (last_line(mine / SHEET), last_line(renamed)) == ("edition = 3", "my work")
+
+
+def test_a_second_start_rewrites_no_notebook(originals, mine):
+    before = snapshot(mine / "course")
+    lab.prepare(mine, originals)
+    assert snapshot(mine / "course") == before
+
+
+@pytest.mark.parametrize(
+    "damage", [None, b"", b'{"vers', b"\xff\x00", b"[]", b'{"version": 1, "files": 3}']
+)
+def test_a_lost_manifest_loses_no_work_and_is_made_again(originals, mine, damage, capsys):
+    replace(mine / SHEET, "edition = 1", "my work")
+    (mine / MANIFEST).unlink()
+    if damage is not None:
+        (mine / MANIFEST).write_bytes(damage)
+    lab.prepare(mine, originals)
+    assert f"{SHEET}: it differs" in capsys.readouterr().out
+    upgrade(originals)
+    lab.prepare(mine, originals)
+    assert (last_line(mine / LECTURE), last_line(mine / SHEET)) == ("edition = 2", "my work")
+
+
+def test_a_manifest_from_a_later_version_is_neither_believed_nor_replaced(originals, mine):
+    replace(mine / MANIFEST, '"version": 1', '"version": 2')
+    upgrade(originals)
+    lab.prepare(mine, originals)
+    assert last_line(mine / LECTURE) == "edition = 1"
+    assert json.loads((mine / MANIFEST).read_text())["version"] == 2
+
+
+@pytest.mark.parametrize("name", [".", "course", "course/..", "pyproject.toml", "../another"])
+def test_a_checkout_or_a_file_is_refused_as_the_folder(originals, name):
+    (make_checkout(originals.parent / "another") / "mcmclib/cli").mkdir(parents=True)
+    before = snapshot(originals.parent)
+    with pytest.raises(CommandError, match="Name a folder of your own"):
+        lab.prepare(originals / name, originals)
+    assert snapshot(originals.parent) == before
+
+
+def test_only_the_courses_own_notebooks_are_trusted(originals, mine):
+    replace(mine / SHEET, "edition = 1", "from elsewhere")
+    lab.prepare(mine, originals)
+    notary = NotebookNotary()
+    trusted = [notary.check_signature(read(mine / name)) for name in (LECTURE, SHEET)]
+    notary.store.close()
+    assert trusted == [True, False]
+
+
+def test_copies_inside_a_checkout_are_not_paired(originals, mine):
+    def save(root, name):
+        manager = TextFileContentsManager(root_dir=str(root))
+        manager.save({"type": "notebook", "content": read(root / name)}, name)
+        manager.notary.store.close()
+
+    save(mine, LECTURE)
+    save(originals, f"my-course/{LECTURE}")  # as under a plain `jupyter lab` in the checkout
+    assert not list(mine.rglob("*.py"))
+    (mine / "jupytext.toml").unlink()
+    save(originals, f"my-course/{LECTURE}")
+    assert list(mine.rglob("*.py"))
+
+
+@pytest.mark.parametrize(
+    ("line", "folder", "passed_on"),
+    [
+        ("", "my-course", ""),
+        ("--port 9999", "my-course", "--port 9999"),
+        ("--port 9999 notes", "notes", "--port 9999"),
+        ("notes --port=9999 --solutions", "notes", "--port=9999"),
+        ("--no-browser notes", "notes", "--no-browser"),
+        ("-y --solutions notes --ServerApp.ip localhost", "notes", "-y --ServerApp.ip localhost"),
+        ("notes -- --port 9999", "notes", "--port 9999"),
+    ],
+)
+def test_unknown_options_go_to_jupyterlab(line, folder, passed_on):
+    args = parse(["lab", *line.split()])
+    assert (args.folder, args.passed_on) == (Path(folder), passed_on.split())
+    assert args.solutions == ("--solutions" in line)
+
+
+def test_the_users_options_take_the_place_of_the_defaults(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "geteuid", lambda: 0, raising=False)
+    assert "--allow-root" in lab.jupyterlab_options(tmp_path, [])
+    given = ["--allow-root", "--LabApp.default_url=/lab", "--browser=firefox"]
+    assert lab.jupyterlab_options(tmp_path, given) == [f"--ServerApp.root_dir={tmp_path}", *given]
+    with pytest.raises(CommandError, match="DIR"):
+        lab.jupyterlab_options(tmp_path, ["--notebook-dir", "elsewhere"])

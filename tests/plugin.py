@@ -1,0 +1,75 @@
+"""How the suite runs. pyproject.toml loads this with `-p`, so it reaches notebooks and doctests."""
+
+import os
+from unittest import mock
+
+import hypothesis
+import matplotlib as mpl
+import pytest
+from nbval.plugin import IPyNbCell
+
+from mcmclib import _display
+
+NOTEBOOK_FOLDERS = ("course", "solutions", "exercises")
+WORKERS = 2
+
+hypothesis.settings.register_profile(
+    "mcmclib",
+    derandomize=True,
+    database=None,
+    deadline=None,  # a first call may compile
+    suppress_health_check=[hypothesis.HealthCheck.too_slow],
+)
+hypothesis.settings.load_profile("mcmclib")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_cmdline_main(config):
+    """Share the whole suite among workers. For named files, starting them is not worth it."""
+    option = config.option
+    whole_suite = config.args_source is not pytest.Config.ArgsSource.ARGS
+    watching = option.usepdb or option.capture == "no" or option.collectonly
+    is_worker = hasattr(config, "workerinput")
+    if whole_suite and option.numprocesses is None and not watching and not is_worker:
+        option.numprocesses = WORKERS
+    return (yield)
+
+
+def pytest_configure():
+    os.environ.pop(_display.VARIABLE, None)
+    # Not by way of MPLBACKEND, which kernels started by a test would inherit.
+    mpl.use("Agg")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collect_file(file_path, parent):
+    """A notebook is tested through its .ipynb. Looking for doctests in its twin would run it."""
+    collectors = yield
+    folders = [parent.config.rootpath / name for name in NOTEBOOK_FOLDERS]
+    return [] if file_path.suffix == ".py" and file_path.parent in folders else collectors
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup(item):
+    """Start nbval's kernels as `mcmclib sync` starts its own.
+
+    nbval compares the text of every cell that has been run, which is all of course/ and
+    solutions/. Sheets are stored unrun, so it asks only that they raise no error.
+    """
+    if not isinstance(item, IPyNbCell) or item.parent.kernel is not None:
+        return (yield)
+    from mcmclib.cli._execute import ADDRESS, kernel_environment
+
+    item.parent.sanitize_patterns[ADDRESS.pattern] = ""
+    scratch = item.config._tmp_path_factory.mktemp("ipython")
+    with mock.patch.dict(os.environ, kernel_environment(scratch)):
+        return (yield)
+
+
+@pytest.fixture(autouse=True)
+def _clean_figures():
+    """No test or doctest leaves a figure open or a style in force."""
+    with mpl.rc_context():
+        yield
+    if pyplot := getattr(mpl, "pyplot", None):
+        pyplot.close("all")
