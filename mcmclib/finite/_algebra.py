@@ -5,12 +5,28 @@ A general solver forms 1 - P[x, x], which loses every digit when the chance of l
 instead, and so never subtracts.
 """
 
+import contextlib
+from collections.abc import Iterator
+
 import numpy as np
 
 from mcmclib._arguments import Floats
 from mcmclib.finite._structure import can_reach
 
 LONGEST_DOUBLING = 100  # 2**100 steps
+
+
+@contextlib.contextmanager
+def _within_floats() -> Iterator[None]:
+    """Refuse a result that overflows, which would otherwise come out as infinity or NaN."""
+    try:
+        with np.errstate(over="raise", invalid="raise"):
+            yield
+    except FloatingPointError:
+        raise ValueError(
+            "The answer is too large for floating point: some states of this chain are almost "
+            "never reached from others. Study its parts as separate chains."
+        ) from None
 
 
 def _eliminate(P: Floats) -> tuple[Floats, Floats]:
@@ -64,6 +80,7 @@ def total_until(P: Floats, reward: Floats, goal: int) -> Floats:
     return h[np.argsort(order)]
 
 
+@_within_floats()
 def hitting_times(P: Floats, goal: int) -> Floats:
     """The mean number of steps to `goal`, infinite where it may never be reached."""
     stopped = P.copy()
@@ -76,6 +93,7 @@ def hitting_times(P: Floats, goal: int) -> Floats:
     return times
 
 
+@_within_floats()
 def asymptotic_variance(P: Floats, pi: Floats, f: Floats) -> float:
     """The limit of n Var(mean of f) for an irreducible matrix, by the Poisson equation."""
     likeliest = int(pi.argmax())

@@ -295,7 +295,7 @@ class FiniteChain:
         )
 
     def _start_law(self, start: Any) -> Floats:
-        listed = isinstance(start, list | tuple | np.ndarray) and np.ndim(start) > 0
+        listed = isinstance(_inputs.as_label(start), tuple)
         if hasattr(start, "items") or (listed and _inputs.as_label(start) not in self._rows):
             return _inputs.as_law("start", start, self._states)
         return (np.arange(len(self._P)) == self._row("start", start)).astype(float)

@@ -58,6 +58,14 @@ def test_two_modes_across_a_valley_below_the_smallest_float():
     assert_allclose(chain.reversed().P, chain.P, rtol=1e-11)
 
 
+def test_answers_beyond_floating_point_are_refused():
+    steep = birth_death(np.full(10, 1e-50), np.full(10, 0.5))
+    with pytest.raises(ValueError, match="for floating point"):
+        steep.hitting_times(10)
+    with pytest.raises(ValueError, match="too large for floating point"):
+        two_state(1e-320, 0.5).hitting_times(1)
+
+
 def test_huge_powers_do_not_drift():
     assert_allclose(FiniteChain(ROTATION).power(10**30), 1 / 3, rtol=1e-13)
     assert_array_equal(FiniteChain(cycle(2)).law(10**30 + 1, 0), [0, 1])
