@@ -14,8 +14,8 @@ YOUR_CODE, YOUR_ANSWER = "# Your code here.", "*Your answer here.*"
 def make_sheet(cells: list[Cell]) -> list[Cell]:
     """The cells of the sheet, with no solution and no output.
 
-    Cells that are nothing but solution are dropped. Where they follow straight on a Markdown
-    cell, and so answer it, they leave one place for code and one for text, as they had either.
+    Cells that are nothing but solution are dropped. But after each statement the first of them
+    that is code, and the first that is text, leave a place for the student's own.
     """
     blocks = solution_blocks(cells)
     trees = {i: _parse(cells, i, c.source) for i, c in enumerate(cells) if c.cell_type == "code"}
@@ -23,7 +23,7 @@ def make_sheet(cells: list[Cell]) -> list[Cell]:
 
     sheet = []
     sheet_trees = {}
-    places: dict[str, str] = {}  # those still on offer since the last question
+    places: dict[str, str] = {}  # those still on offer since the last statement
     for index, cell in enumerate(cells):
         lines = cell.source.split("\n")
         given = [line for n, line in enumerate(lines) if _block_at(blocks[index], n) is None]
@@ -44,8 +44,8 @@ def make_sheet(cells: list[Cell]) -> list[Cell]:
         elif not sheet:
             source = re.sub(r"(?m)^(# .*?) *\([Ss]olutions?\) *$", r"\1", source, count=1)
         sheet.append(new_cell(cell.cell_type, source, cell.metadata))
-        asks = cell.cell_type == "markdown" and not blocks[index]
-        places = {"code": YOUR_CODE, "markdown": YOUR_ANSWER} if asks else {}
+        if cell.cell_type == "markdown":
+            places = {"code": YOUR_CODE} | ({} if blocks[index] else {"markdown": YOUR_ANSWER})
 
     _require_defined(cells, trees, sheet_trees)
     return sheet

@@ -52,14 +52,11 @@ def test_a_name_is_offered_where_its_checked_value_is_made():
     )
 
 
-def test_a_question_gets_one_place_of_each_kind_and_a_discussion_gets_none():
+def test_each_statement_gets_at_most_one_place_of_each_kind():
     proof, plot = text(TEXT_BEGIN, "Proof.", TEXT_END), code(BEGIN, "plot()", END)
-    assert sources(text("Why?"), plot, proof, plot, proof, code("given()"), proof, plot) == [
-        "Why?",
-        YOUR_CODE,
-        YOUR_ANSWER,
-        "given()",
-    ]
+    first = text("Plot it. Why?"), code("given()"), plot, proof, plot, proof
+    assert sources(*first) == ["Plot it. Why?", "given()", YOUR_CODE, YOUR_ANSWER]
+    assert sources(*first, text("Prove it."), proof, proof)[4:] == ["Prove it.", YOUR_ANSWER]
 
 
 def test_a_markdown_block_may_share_a_cell_or_span_several():
