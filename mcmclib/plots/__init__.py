@@ -4,7 +4,10 @@ Simulations are in color, and whatever is exact is black.
 """
 
 from mcmclib.plots.chains import chain, metro_map, transition_matrix
+from mcmclib.plots.densities import density
 from mcmclib.plots.histograms import histogram
+from mcmclib.plots.plane import path, scatter
+from mcmclib.plots.ranks import rank
 from mcmclib.plots.series import acf, exact_line, running_mean, trace
 from mcmclib.plots.shares import pmf
 from mcmclib.plots.style import panels, use_style
@@ -12,12 +15,16 @@ from mcmclib.plots.style import panels, use_style
 __all__ = [
     "acf",
     "chain",
+    "density",
     "exact_line",
     "histogram",
     "metro_map",
     "panels",
+    "path",
     "pmf",
+    "rank",
     "running_mean",
+    "scatter",
     "trace",
     "transition_matrix",
     "use_style",

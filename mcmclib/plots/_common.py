@@ -1,5 +1,6 @@
-"""What the figures share: reading draws, choosing colors, and the legend."""
+"""What the figures share: reading draws, choosing a view and colors, and the legend."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ from matplotlib.axes import Axes
 
 from mcmclib._arguments import Floats, as_floats, brief
 from mcmclib.diagnostics._draws import as_chains, is_trace
+from mcmclib.plots._targets import LEVELS, view
 
 
 def scalar_chains(draws: Any) -> Floats:
@@ -46,6 +48,17 @@ def as_limits(limits: Any, dimension: int = 1) -> Floats:
     return array
 
 
+def range_of(x: Floats, whole: bool = False) -> tuple[float, float]:
+    """The range in which to show `x`. Unless it must be whole, far outliers are left out."""
+    low, high = float(x.min()), float(x.max())
+    if not whole:
+        low, high = view([low, *np.quantile(x, LEVELS[1:3]), high])
+    if high - low <= 1000 * math.ulp(high):  # a stuck chain must still be seen
+        reach = max(0.5, abs(high) * 1e-9)
+        return low - reach, high + reach
+    return low, high
+
+
 def next_color(ax: Axes, color: Any = None) -> Any:
     """`color`, or else the next of the axes' cycle, which lines and bars then share."""
     if color is not None:
@@ -53,6 +66,13 @@ def next_color(ax: Axes, color: Any = None) -> Any:
     (line,) = ax.plot([], [])
     line.remove()
     return line.get_color()
+
+
+def chain_colors(ax: Axes, chains: int, label: str | None, color: Any) -> list[Any]:
+    """A color for each chain: the same one if they are to be known by one label."""
+    if label is not None:
+        color = next_color(ax, color)
+    return [next_color(ax, color) for _ in range(chains)]
 
 
 def finish(ax: Axes, xlabel: str = "", ylabel: str = "") -> Axes:

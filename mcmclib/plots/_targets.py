@@ -106,8 +106,8 @@ def survey_line(law: Law, low: float, high: float) -> tuple[float, tuple[float, 
     do, a chain that missed a mode would seem to match the target perfectly.
     """
     center, width = low / 2 + high / 2, high - low
-    far = math.asinh(1e6 * max(1, 1 / width))
-    outward = center + width * np.sinh(np.linspace(-far, far, 1501))
+    far = math.asinh(1e9 * max(1, 1 / width))
+    outward = center + width * np.sinh(np.linspace(-far, far, 2001))
     x = np.union1d(np.linspace(low, high, 301), outward)
     log_p = law.log_density(x)
     law.require_mass(log_p)

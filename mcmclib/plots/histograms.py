@@ -1,14 +1,13 @@
 """Draws on the line, against the target's density."""
 
-import math
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from mcmclib._arguments import Floats, as_count, as_floats, brief
-from mcmclib.plots._common import as_limits, finish, next_color, scalar_chains
-from mcmclib.plots._targets import LEVELS, Law, survey_line, view
+from mcmclib.plots._common import as_limits, finish, next_color, range_of, scalar_chains
+from mcmclib.plots._targets import Law, survey_line
 from mcmclib.plots.style import EXACT_CURVE, axes_or_new
 
 
@@ -51,7 +50,7 @@ def histogram(
     edges = None if bins is None or np.ndim(bins) == 0 else _as_edges(bins)
     if limits is None and edges is not None:
         limits = edges[[0, -1]]
-    low, high = _range_of(x) if limits is None else as_limits(limits)
+    low, high = range_of(x) if limits is None else as_limits(limits)
     curve, span = None, high - low
     if target is not None:
         curve = curve_of(Law(target), low, high, widen=limits is None)
@@ -97,14 +96,6 @@ def curve_of(law: Law, low: float, high: float, widen: bool) -> tuple[Floats, Fl
         inside = np.linspace(extent[0], extent[1], 401)
         x = np.union1d(whole[(whole < extent[0]) | (whole > extent[1])], inside)
     return x, np.exp(law.log_density(x) - log_normalizer)
-
-
-def _range_of(x: Floats) -> tuple[float, float]:
-    low, high = view([x.min(), *np.quantile(x, LEVELS[1:3]), x.max()])
-    if high - low <= 1000 * math.ulp(high):  # a stuck chain still gets its one bar
-        reach = max(0.5, abs(high) * 1e-9)
-        return low - reach, high + reach
-    return low, high
 
 
 def _as_edges(bins: Any) -> Floats:

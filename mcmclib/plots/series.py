@@ -12,7 +12,7 @@ from mcmclib import diagnostics
 from mcmclib._arguments import Floats, as_count, as_floats, as_number, brief
 from mcmclib.diagnostics._draws import FEWEST_DRAWS, halves, standardized
 from mcmclib.diagnostics.autocorrelation import split_time
-from mcmclib.plots._common import finish, named_chains, next_color, scalar_chains
+from mcmclib.plots._common import chain_colors, finish, named_chains, next_color, scalar_chains
 from mcmclib.plots.style import EXACT_CURVE, EXACT_VALUE, GRAY, axes_or_new
 
 # More than a panel has pixels across.
@@ -71,7 +71,7 @@ def trace(
     style: dict[str, Any] = {"linewidth": 0.8, "alpha": 1 if len(x) == 1 else 0.75}
     if x.shape[1] <= 100:
         style.update(marker="o", markersize=2.5)  # so that repeats can be counted
-    for chain, shade in zip(x, _colors(ax, len(x), label, color), strict=True):
+    for chain, shade in zip(x, chain_colors(ax, len(x), label, color), strict=True):
         steps = _extremes(chain)
         ax.plot(steps, chain[steps], color=shade, label=label, **style)
     if names is not None:
@@ -120,7 +120,7 @@ def running_mean(
     counts = np.union1d(np.geomspace(1, n, 300).round(), np.linspace(1, n, COLUMNS).round())
     settled = counts >= n / 50
     shown = [] if exact is None else [exact]
-    for chain, shade in zip(x, _colors(ax, len(x), label, color), strict=True):
+    for chain, shade in zip(x, chain_colors(ax, len(x), label, color), strict=True):
         means = chain[0] + np.cumsum(chain - chain[0])[counts.astype(int) - 1] / counts
         ax.plot(counts, means, color=shade, label=label)
         reach = 2 * _asymptotic_sd(chain) / np.sqrt(counts) if band else np.zeros(len(counts))
@@ -188,12 +188,6 @@ def acf(
         ax.plot(lags, exact[lags], label="exact", **{**EXACT_CURVE, "linewidth": 1})
     _whole_ticks(ax.xaxis)
     return finish(ax, "lag", "autocorrelation")
-
-
-def _colors(ax: Axes, chains: int, label: str | None, color: Any) -> list[Any]:
-    if label is not None:
-        color = next_color(ax, color)
-    return [next_color(ax, color) for _ in range(chains)]
 
 
 def _whole_ticks(axis: Any) -> None:

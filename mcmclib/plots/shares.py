@@ -96,14 +96,16 @@ def _shares(draws: Any) -> dict[Any, float]:
     else:
         numbers, counts = np.unique(scalar_chains(draws), return_counts=True)
         values = numbers[: MOST_STATES + 1].tolist()
-    _check_count(len(counts))
+    check_count(len(counts))
     return dict(zip(values, counts / counts.sum(), strict=True))
 
 
-def _check_count(count: float) -> None:
+def check_count(count: float) -> None:
+    """Refuse more states than a figure can tell apart."""
     if count > MOST_STATES:
         raise ValueError(
-            f"There are {count:,.0f} states, too many for a bar each. Use plots.histogram."
+            f"There are {count:,.0f} states, too many to draw one by one. "
+            "Show fewer, or use plots.histogram."
         )
 
 
@@ -121,7 +123,7 @@ def _as_states(states: Any) -> list[Any]:
         listed = [str(state) for state in listed]
     if not listed or len(set(listed)) < len(listed):
         raise ValueError(f"states must list each state once, not {brief(states)}.")
-    _check_count(len(listed))
+    check_count(len(listed))
     return listed
 
 
@@ -156,16 +158,17 @@ def _computed(law: Law, states: list[Any] | None, seen: list[Any]) -> dict[Any, 
         )
     low, high = int(min(seen)), int(max(seen))
     if states is None:
-        _check_count(high - low + 1)
+        check_count(high - low + 1)
         if log_normalizer is None:
             log_normalizer, found = survey_integers(law, low, high)
             limits = np.array(found) if limits is None else limits
         if limits is not None:
             low, high = min(low, math.ceil(limits[0])), max(high, math.floor(limits[1]))
-        _check_count(high - low + 1)
+        check_count(high - low + 1)
         states = list(range(low, high + 1))
     points = np.union1d(states, np.array(seen, dtype=int))
-    return dict(zip(points.tolist(), np.exp(law.log_density(points) - log_normalizer), strict=True))
+    log_p = law.log_density(points) - (log_normalizer or 0)
+    return dict(zip(points.tolist(), np.exp(log_p), strict=True))
 
 
 def _by_name(shares: dict[Any, float], names: list[str]) -> dict[Any, float]:
@@ -194,7 +197,7 @@ def _bars(ax: Axes, at: Floats, heights: Floats, color: Any, label: str | None) 
     corners[:, 1:3, 1] = heights[:, None]
     earlier = [bars for bars in ax.collections if bars.get_gid() == BARS]
     new = PolyCollection(list(corners), facecolor=color, alpha=0.75, label=label, gid=BARS)
-    new.sticky_edges.y.append(0)  # type: ignore[union-attr]
+    new.sticky_edges.y.append(0)
     ax.add_collection(new)
     ax.autoscale_view()
 

@@ -8,6 +8,7 @@ import numpy as np
 from mcmclib._arguments import Floats, as_floats, brief
 from mcmclib.diagnostics import mcse
 from mcmclib.diagnostics._draws import as_chains
+from mcmclib.diagnostics._rounding import to_error
 
 # A normal estimate lands farther out than this once in 16,000 runs.
 MOST_ERRORS = 4
@@ -49,7 +50,7 @@ def agree(estimate: Any, exact: Any, error: Any, *, label: Any = None) -> None:
     failures = []
     columns = (array.ravel().tolist() for array in (estimates, exacts, errors))
     for prefix, value, truth, se in zip(_prefixes(label, estimates.shape), *columns, strict=True):
-        line = f"{prefix}{_rounded(value, se)} ± {_rounded(se, se)} (exact {_rounded(truth, se)})"
+        line = f"{prefix}{to_error(value, se)} ± {to_error(se, se)} (exact {to_error(truth, se)})"
         print(line)
         gap = abs(value - truth)
         if not all(map(math.isfinite, (value, truth, se))):
@@ -120,21 +121,3 @@ def _prefixes(label: Any, shape: tuple[int, ...]) -> list[str]:
                 "Give one name, or one for each."
             )
     return [name and f"{name}: " for name in names]
-
-
-def _exponent(value: float, digits: int) -> int:
-    """The power of ten of `value`, once it is rounded to so many significant digits."""
-    return int(f"{value:.{digits - 1}e}".partition("e")[2])
-
-
-def _rounded(value: float, error: float) -> str:
-    """`value` to the decimal place of the second digit of `error`."""
-    if not (math.isfinite(value) and 0 < error < math.inf):
-        return f"{value:z.6g}"
-    place = _exponent(error, 2) - 1
-    value = round(value, -place)
-    if -6 <= place <= 4 or (place < 0 and abs(value) >= 1e-3):
-        return f"{value:z.{max(-place, 0)}f}"
-    if value == 0:
-        return "0"
-    return f"{value:.{min(_exponent(value, 15) - place, 16)}e}"
