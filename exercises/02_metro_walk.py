@@ -53,6 +53,12 @@ def chances(P, start, goal, n):
 # %%
 check("metro.1", P_original, chances)
 
+# %%
+# Your code here.
+
+# %% [markdown]
+# *Your answer here.*
+
 # %% [markdown]
 # ## Task 2. No lingering, and lingering everywhere
 #
@@ -70,6 +76,12 @@ P_lazy = ...
 # %%
 check("metro.2", P_no_linger, P_lazy)
 
+
+# %%
+# Your code here.
+
+# %% [markdown]
+# *Your answer here.*
 
 # %% [markdown]
 # ## Task 3. Stationary laws from eigenvectors
@@ -96,6 +108,12 @@ def stationary(P):
 check("metro.3", stationary)
 
 
+# %%
+# Your code here.
+
+# %% [markdown]
+# *Your answer here.*
+
 # %% [markdown]
 # ## Task 4. Three speeds
 #
@@ -119,6 +137,12 @@ def distance(P, n):
 # %%
 check("metro.4", rate, distance)
 
+
+# %%
+# Your code here.
+
+# %% [markdown]
+# *Your answer here.*
 
 # %% [markdown]
 # ## Task 5. Exact fractions from a graph
@@ -152,6 +176,12 @@ W_lazy = ...
 # %%
 check("metro.5", graph_law, W_original, W_lazy)
 
+# %%
+# Your code here.
+
+# %% [markdown]
+# *Your answer here.*
+
 # %% [markdown]
 # ## Task 6. Forecasts
 #
@@ -181,6 +211,12 @@ def forecast(P, f, n):
 # %%
 check("metro.6", forecast)
 
+
+# %%
+# Your code here.
+
+# %% [markdown]
+# *Your answer here.*
 
 # %% [markdown]
 # ## Task 7. One loop is enough
@@ -226,6 +262,12 @@ def simulate(P, start, n, rng):
 check("metro.8", simulate)
 
 
+# %%
+# Your code here.
+
+# %% [markdown]
+# *Your answer here.*
+
 # %% [markdown]
 # ## Task 9. How long to Longueuil?
 #
@@ -249,6 +291,12 @@ def hitting_times(P, goal):
 
 # %%
 check("metro.9", hitting_times)
+
+# %%
+# Your code here.
+
+# %% [markdown]
+# *Your answer here.*
 
 # %% [markdown]
 # Next comes [lecture 5](../course/05_metropolis_hastings.ipynb), where the stationary law is given and the chain is yours to build.
