@@ -12,6 +12,7 @@ from types import ModuleType
 from mcmclib import diagnostics, models, proposals, verify
 from mcmclib.finite import FiniteChain
 from mcmclib.kernels.base import Kernel
+from mcmclib.kernels.composition import cycle, mix
 from mcmclib.kernels.metropolis_hastings import metropolis_hastings
 from mcmclib.sampling import sample
 from mcmclib.trace import Trace
@@ -21,8 +22,10 @@ __all__ = [
     "Kernel",
     "Trace",
     "classroom",
+    "cycle",
     "diagnostics",
     "metropolis_hastings",
+    "mix",
     "models",
     "plots",
     "proposals",

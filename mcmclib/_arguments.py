@@ -6,7 +6,7 @@ import numbers
 import reprlib
 import sys
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from types import FrameType
 from typing import Any, TypeAlias
 
@@ -120,3 +120,49 @@ def as_floats(name: str, value: Any, *, allow_infinite: bool = False) -> Floats:
             where += f", at {name}{list(index)}"
         raise ValueError(f"{name} has {what}{where}. Remove it or put a finite number there.")
     return array
+
+
+def as_weights(name: str, value: Any, count: int) -> Floats:
+    """Probabilities of `count` choices, from positive weights. None makes them equal."""
+    weights = np.ones(count) if value is None else as_floats(name, value)
+    if weights.shape != (count,) or (weights <= 0).any():
+        raise ValueError(f"{name} must be {count} numbers greater than 0, not {brief(value)}.")
+    return weights / weights.sum()
+
+
+def as_list(name: str, value: Any, example: str) -> list[Any]:
+    """The items of a list that must not be empty. A NamedTuple is one thing, not a list."""
+    if isinstance(value, str) or hasattr(value, "_fields") or not isinstance(value, Iterable):
+        raise TypeError(f"{name} must be a list, as in {example}, not {brief(value)}.")
+    items = list(value.to_numpy() if hasattr(value, "to_numpy") else value)
+    if not items:
+        raise ValueError(f"{name} is empty. List at least one, as in {example}.")
+    return items
+
+
+def as_indices(name: str, value: Any) -> NDArray[np.int64]:
+    """Distinct coordinates, counted from 0."""
+    indices = [as_count(name, index, 0) for index in as_list(name, value, "[0, 2]")]
+    if len(set(indices)) < len(indices):
+        raise ValueError(f"{name} lists a coordinate twice, in {brief(indices)}.")
+    return np.array(indices, np.int64)
+
+
+def as_cholesky(name: str, value: Any) -> Floats:
+    """The lower triangular L with L L' equal to a positive definite covariance matrix."""
+    matrix = as_floats(name, value)
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.size == 0:
+        raise ValueError(f"{name} must be a square matrix, but it has shape {matrix.shape}.")
+    sds = np.sqrt(np.abs(np.diag(matrix)))
+    if (np.abs(matrix - matrix.T) > 1e-8 * np.outer(sds, sds)).any():
+        raise ValueError(f"{name} must be symmetric, but it is {brief(matrix)}.")
+    try:
+        factor = np.linalg.cholesky(matrix)
+        if (np.diag(factor) > 1e-7 * sds).all():  # else singular but for rounding
+            return np.ascontiguousarray(factor)
+    except np.linalg.LinAlgError:
+        pass
+    raise ValueError(
+        f"{name} must be positive definite, but {brief(matrix)} gives some direction a variance "
+        "of 0 or less. If it is an estimate, use more draws or add a little to its diagonal."
+    )

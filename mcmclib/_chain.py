@@ -10,6 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from mcmclib._jit import can_compile, compiled
+from mcmclib._parts import end_burn_in, own_copy
 from mcmclib._states import BadReturn, State, put
 
 CHUNK_SECONDS = 0.1  # how often a progress bar can move and an interrupt be heard
@@ -62,6 +63,7 @@ class Chain:
         """A chain with the same future, which can run without changing this one."""
         twin = copy.copy(self)
         twin.x, twin.rng = copy.deepcopy((self.x, self.rng))
+        twin.kernel = own_copy(self.kernel)
         return twin
 
     def steps_for(self, n: int) -> int:
@@ -108,6 +110,8 @@ class Chain:
         self.steps += steps
         if not burning:
             self.accepted += accepted
+        elif self.steps == self.burn_in:
+            end_burn_in(self.kernel)
         return out
 
 

@@ -231,6 +231,24 @@ _twin_of(_states.normal_like)(lambda x, rng: _draws_like(x, _normal))
 _twin_of(_states.uniform_like)(lambda x, rng: _draws_like(x, _uniform))
 
 
+@_twin_of(_states.times)
+def _times(a: Any, x: Any) -> Any:
+    def matrix_times_vector(a: Any, x: Any) -> Any:
+        y = np.zeros(len(a))  # for the usual few dimensions, loops are quicker than BLAS
+        for i in range(len(a)):
+            for j in range(len(x)):
+                y[i] += a[i, j] * x[j]
+        return y
+
+    if _is_array(a) and a.ndim == 2 and x.ndim == 1:
+        return matrix_times_vector
+    return lambda a, x: a * x
+
+
+_twin_of(_states.total)(lambda x: (lambda x: x.sum()) if _is_array(x) else (lambda x: x))
+_twin_of(_states.size_of)(lambda x: (lambda x: x.size) if _is_array(x) else (lambda x: 1))
+
+
 @_twin_of(_states.returned_number)
 def _returned_number(who: Any, value: Any, x: Any) -> Any:
     def only_entry(who: str, value: Any, x: Any) -> float:

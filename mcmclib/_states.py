@@ -5,7 +5,7 @@ each operation that a step uses.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -92,6 +92,18 @@ def real_if_moved_by(move: Callable[[State, Generator], State], x: State) -> Sta
     return x if whole_moves else as_real(x)
 
 
+def start_for_all(parts: Sequence[Any], x: State) -> State:
+    """`x` in the one form that suits all these kernels or proposals."""
+    for part in parts:
+        x = part.check_start(x)
+    if any(is_whole(part.check_start(x)) != is_whole(x) for part in parts):
+        raise ValueError(
+            "One of the parts moves among whole numbers and another among real numbers. They must "
+            "share one space: to give each its own coordinates, use proposals.component or block."
+        )
+    return x
+
+
 def copy_of(x: State) -> State:
     """A copy that may be changed in place."""
     return x.copy() if isinstance(x, np.ndarray) else x
@@ -122,6 +134,21 @@ def uniform_like(x: State, rng: Generator) -> State:
     return rng.random(x.shape) if isinstance(x, np.ndarray) else rng.random()
 
 
+def times(a: Any, x: State) -> State:
+    """A matrix times a vector, or else `a` times `x` entry by entry."""
+    return a @ x if getattr(a, "ndim", 0) == 2 and x.ndim == 1 else a * x
+
+
+def total(x: State) -> float:
+    """The sum of the entries of `x`."""
+    return float(x.sum()) if isinstance(x, np.ndarray) else x
+
+
+def size_of(x: State) -> int:
+    """The number of entries of `x`."""
+    return x.size if isinstance(x, np.ndarray) else 1
+
+
 def returned_number(who: str, value: Any, x: State) -> float:
     """The one number that a user's function returned at `x`."""
     if isinstance(value, float):
@@ -148,6 +175,7 @@ def returned_pair(value: Any, x: State) -> Any:
     raise BadReturn("The proposal", value, x, remedy)
 
 
+_WHOLE = (int, np.integer)
 FINITE_STATE = "A state must be finite. Look for a division by 0, or the log of a negative number."
 SAME_SHAPE = "It must return the new state, with the same shape as x."
 
@@ -156,6 +184,12 @@ def returned_state(who: str, value: Any, x: State) -> State:
     """The state that a user's function returned at `x`, in the form of `x` and never truncated."""
     if isinstance(value, float) and isinstance(x, float) and math.isfinite(value):
         return float(value)
+    if isinstance(value, _WHOLE) and type(x) is int:
+        return int(value)
+    if type(value) is type(x) is np.ndarray and (value.shape, value.dtype) == (x.shape, x.dtype):
+        flat = value.ravel()
+        if x.dtype.kind != "f" or math.isfinite(np.vdot(flat, flat)):
+            return value.copy()
     if isinstance(value, str) and isinstance(x, str):
         return str(value)
     if value is None:

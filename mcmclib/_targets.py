@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from mcmclib._arguments import Seed, as_count, as_rng, brief
 from mcmclib._jit import compilable
-from mcmclib._states import BadReturn, State, as_state, copy_of, is_whole, returned_number
+from mcmclib._states import BadReturn, State, as_real, as_state, copy_of, is_whole, returned_number
 
 NOT_A_LOG_DENSITY = (
     "A log density is a finite number, or -np.inf where the density is 0. "
@@ -52,6 +52,14 @@ def require_whole(x: State) -> State:
             "Give integers, and move with a discrete proposal such as plus_minus_one()."
         )
     return x
+
+
+def real_point(x: State, shape: tuple[int, ...]) -> State:
+    """`x` in floats, once it is seen to have the shape of a built-in target's states."""
+    if np.shape(x) != shape:
+        wanted = f"vectors of {shape[0]} numbers" if shape else "single numbers"
+        raise ValueError(f"This target's states are {wanted}, not {brief(x)}.")
+    return as_real(x)
 
 
 class Target:
@@ -121,3 +129,10 @@ def as_target(target: Any) -> Any:
     if hasattr(target, "logpmf") and is_discrete(target):
         return SciPyMass(UserDensity(function))
     return UserDensity(function)
+
+
+def same_target(first: Any, second: Any) -> bool:
+    """Whether two parts are known to give the same log density, constant and all."""
+    if isinstance(first, UserDensity) and isinstance(second, UserDensity):
+        return first.f == second.f
+    return first is second is not None

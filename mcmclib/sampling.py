@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from mcmclib._arguments import Seed, as_count, as_rng, brief, can_call, warn
+from mcmclib._arguments import Seed, as_count, as_list, as_rng, brief, can_call, warn
 from mcmclib._chain import Chain, locate
+from mcmclib._parts import own_copy
 from mcmclib._states import BadReturn
 from mcmclib._storage import Record
 from mcmclib.kernels.base import as_kernel
@@ -86,7 +87,8 @@ def sample(
         except BadReturn as error:
             locate(error, f"chain {number}, step 0, the start")
             raise
-        running.append(Chain(number, kernel._part, x, log_p, streams[number], burn_in, thin))
+        part = own_copy(kernel._part)
+        running.append(Chain(number, part, x, log_p, streams[number], burn_in, thin))
         if np.shape(x) != np.shape(running[0].x):
             raise ValueError(
                 f"{name} has shape {np.shape(x)} but starts[0] has shape "
@@ -111,11 +113,7 @@ def _named_starts(x0: Any, starts: Any, chains: int | None) -> list[tuple[str, A
         return [("x0", x0)] * (1 if chains is None else as_count("chains", chains))
     if x0 is not None:
         raise TypeError("Give x0, one start for all chains, or starts, one for each; not both.")
-    if isinstance(starts, str) or not isinstance(starts, Iterable):
-        raise TypeError(f"starts must list a start for each chain. For one, use x0={starts!r}.")
-    listed = list(starts.to_numpy() if hasattr(starts, "to_numpy") else starts)
-    if not listed:
-        raise ValueError("starts is empty. List a start for each chain.")
+    listed = as_list("starts", starts, "starts=[-5, 0, 5] for three chains")
     if chains is not None and as_count("chains", chains) != len(listed):
         raise ValueError(
             f"chains is {chains} but starts lists {len(listed)}. Leave chains out, "

@@ -64,6 +64,18 @@ class Trace:
         """
         return np.array([chain.acceptance_rate for chain in self._chains])
 
+    @property
+    def acceptance_by_part(self) -> Floats:
+        """The acceptance rate of each kernel in a `mix` or `cycle`, with shape ``(chains, parts)``.
+
+        A kernel that was never chosen has NaN. A plain kernel counts as one part.
+        """
+        if not hasattr(self._chains[0].kernel, "kernels"):
+            return self.acceptance_rate[:, np.newaxis]
+        tallies = np.array([chain.kernel.kernels.tally for chain in self._chains])
+        accepted, tried = tallies[..., 0], tallies[..., 1]
+        return accepted / np.where(tried > 0, tried, np.nan)
+
     def __getitem__(self, name: str) -> NDArray[Any]:
         if not isinstance(name, str) or name not in self._arrays:
             raise KeyError(

@@ -8,6 +8,7 @@ from numpy.random import Generator
 
 from mcmclib._arguments import Seed, as_rng, brief, can_call
 from mcmclib._jit import can_compile, compilable, plain_compile_errors
+from mcmclib._parts import own_copy
 from mcmclib._states import State, as_state, copy_of, differs, real_if_moved_by, returned_state
 
 
@@ -31,15 +32,16 @@ class Kernel:
     takes a single step and returns the new state.
     """
 
-    def __init__(self, part: Stepper) -> None:
+    def __init__(self, part: Stepper, target: Any = None) -> None:
         self._part = part
+        self._target = target  # whose log density `step` carries, if that is known
 
     def __repr__(self) -> str:
         return f"Kernel({self._part!r})"
 
     def __call__(self, x: Any, rng: Seed = None) -> State:
         x, log_p = self._begin("x", x)
-        return self._part.step(x, log_p, as_rng(rng))[0]
+        return own_copy(self._part).step(x, log_p, as_rng(rng))[0]
 
     def _begin(self, name: str, start: Any) -> tuple[State, float]:
         """A checked start and its log density."""

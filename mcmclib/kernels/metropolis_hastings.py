@@ -6,7 +6,7 @@ from numpy.random import Generator
 
 from mcmclib._arguments import as_option
 from mcmclib._jit import compilable
-from mcmclib._states import State
+from mcmclib._states import State, is_whole
 from mcmclib._targets import as_target
 from mcmclib.acceptance import RULES, barker, metropolis
 from mcmclib.kernels.base import Kernel
@@ -32,7 +32,14 @@ class MetropolisHastings(NamedTuple):
         return self.target.log_density(x)
 
     def check_start(self, x: State) -> State:
-        return self.target.check_start(self.proposal.check_start(x))
+        moved = self.proposal.check_start(x)
+        x = self.target.check_start(moved)
+        if is_whole(moved) and not is_whole(x) and is_whole(self.proposal.check_start(x)):
+            raise ValueError(
+                "The target is continuous, but the proposal moves among whole numbers only. "
+                "Use a continuous proposal such as gaussian."
+            )
+        return x
 
 
 def metropolis_hastings(log_density: Any, proposal: Any, rule: str = "metropolis") -> Kernel:
@@ -66,4 +73,5 @@ def metropolis_hastings(log_density: Any, proposal: Any, rule: str = "metropolis
     [0.4]
     """
     use_barker = as_option("rule", rule, RULES) == "barker"
-    return Kernel(MetropolisHastings(as_target(log_density), as_proposal(proposal), use_barker))
+    target = as_target(log_density)
+    return Kernel(MetropolisHastings(target, as_proposal(proposal), use_barker), target)

@@ -1,6 +1,18 @@
 """The course's targets and models, each with its exact answers."""
 
+from mcmclib.models.conditioned_normal import ConditionedNormal
 from mcmclib.models.counts import LinearPmf, Poisson
 from mcmclib.models.metro import metro_walk
+from mcmclib.models.normals import MultivariateNormal, Normal, TwoModes
+from mcmclib.models.orion import Orion
 
-__all__ = ["LinearPmf", "Poisson", "metro_walk"]
+__all__ = [
+    "ConditionedNormal",
+    "LinearPmf",
+    "MultivariateNormal",
+    "Normal",
+    "Orion",
+    "Poisson",
+    "TwoModes",
+    "metro_walk",
+]

@@ -1,20 +1,16 @@
 """Symmetric proposals on discrete spaces."""
 
+import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import brief
-from mcmclib._jit import compilable, jitable
-from mcmclib._states import State, as_state, as_whole, copy_of, entry
-
-
-@jitable
-def random_index(count: int, rng: Generator) -> int:
-    """One of 0, ..., count - 1, each as likely. Several times quicker than `rng.integers`."""
-    return int(count * rng.random())
+from mcmclib._arguments import as_list, brief
+from mcmclib._choices import random_index
+from mcmclib._jit import compilable
+from mcmclib._states import State, as_state, as_whole, copy_of, differs, entry, size_of, total
 
 
 @compilable
@@ -23,11 +19,14 @@ class PlusMinusOne(NamedTuple):
 
     def propose(self, x: State, rng: Generator) -> tuple[State, float]:
         jump = self.size if rng.random() < 0.5 else -self.size
-        if isinstance(x, int):
+        if isinstance(x, (int, float)):
             return x + jump, 0.0
         y = copy_of(x)
         y.flat[random_index(y.size, rng)] += jump
         return y, 0.0
+
+    def log_q(self, y: State, x: State) -> float:
+        return -math.log(2 * size_of(x)) if total(np.abs(y - x)) == self.size else -math.inf
 
     def check_start(self, x: State) -> State:
         return as_whole(x)
@@ -39,6 +38,12 @@ class UniformChoice(NamedTuple):
 
     def propose(self, x: State, rng: Generator) -> tuple[State, float]:
         return entry(self.states, random_index(len(self.states), rng)), 0.0
+
+    def log_q(self, y: State, x: State) -> float:
+        for i in range(len(self.states)):
+            if not differs(entry(self.states, i), y):
+                return -math.log(len(self.states))
+        return -math.inf
 
     def check_start(self, x: State) -> State:
         for i, state in enumerate(self.states):
@@ -79,12 +84,8 @@ def uniform_choice(states: Iterable[Any]) -> UniformChoice:
     >>> 1 <= y <= 30
     True
     """
-    if isinstance(states, str) or not isinstance(states, Iterable):
-        raise TypeError(
-            f"states must list the states, as range(1, 31) does, but it is {brief(states)}."
-        )
-    listed = list(states.to_numpy() if hasattr(states, "to_numpy") else states)
-    named = len(listed) > 0 and all(isinstance(state, str) for state in listed)
+    listed = as_list("states", states, "range(1, 31)")
+    named = all(isinstance(state, str) for state in listed)
     array = np.array(listed) if named else as_state("states", listed)
     if len(np.unique(array, axis=0)) < len(array):
         raise ValueError(

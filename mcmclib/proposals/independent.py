@@ -15,10 +15,14 @@ from mcmclib._targets import Target, is_discrete, scipy_log_density
 @compilable
 class Independence(NamedTuple):
     q: Any
+    log_normalizer: float = 0.0
 
     def propose(self, x: State, rng: Generator) -> tuple[State, float]:
         y = self.q.draw(rng)
         return y, self.q.log_density(x) - self.q.log_density(y)
+
+    def log_q(self, y: State, x: State) -> float:
+        return self.q.log_density(y) - self.log_normalizer
 
     def check_start(self, x: State) -> State:
         x = self.q.check_start(x)
@@ -77,7 +81,7 @@ def independence(distribution: Any) -> Independence:
     True
     """
     if isinstance(distribution, Target):
-        return Independence(distribution._part)
+        return Independence(distribution._part, float(distribution.log_normalizer))
     try:
         example = np.asarray(_draw(distribution, np.random.default_rng(0)))
         scipy_log_density(distribution)(example)

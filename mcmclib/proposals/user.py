@@ -26,6 +26,7 @@ class UserProposal(NamedTuple):
     """A user's `propose(x, rng)`, guarded."""
 
     f: Any
+    density: Any = 0  # the user's `log_q`, if they gave one
 
     def propose(self, x: State, rng: Generator) -> tuple[State, float]:
         y, value = returned_pair(self.f(copy_of(x), rng), x)
@@ -33,6 +34,12 @@ class UserProposal(NamedTuple):
         if not log_q_ratio < math.inf:  # true of NaN as well
             raise BadReturn("The proposal", log_q_ratio, x, BAD_RATIO)
         return returned_state("The proposal", y, x), log_q_ratio
+
+    def log_q(self, y: State, x: State) -> float:
+        value = returned_number("log_q", self.density(copy_of(y), copy_of(x)), x)
+        if not value < math.inf:
+            raise BadReturn("log_q", value, x, "It must be a finite number or -np.inf.")
+        return value
 
     def check_start(self, x: State) -> State:
         jitted = can_compile(self)
@@ -43,7 +50,7 @@ class UserProposal(NamedTuple):
         return x
 
 
-def as_proposal(proposal: Any) -> Any:
+def as_proposal(proposal: Any, name: str = "proposal") -> Any:
     """The part for a built-in proposal, a function, or an object with a `propose` method."""
     if hasattr(proposal, "propose") and type(proposal).__module__.startswith(__package__):
         return proposal
@@ -56,5 +63,5 @@ def as_proposal(proposal: Any) -> Any:
     elif not can_call(function, 2):
         remedy = "Use one such as proposals.gaussian(scale), or write propose(x, rng)."
     else:
-        return UserProposal(function)
-    raise TypeError(f"proposal is {brief(proposal)}, which is not a proposal. {remedy}")
+        return UserProposal(function, getattr(proposal, "log_q", 0))
+    raise TypeError(f"{name} is {brief(proposal)}, which is not a proposal. {remedy}")

@@ -1,14 +1,16 @@
 """Random walks on the real numbers: the current state plus symmetric noise."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats, as_floats, brief
+from mcmclib._arguments import as_positive
 from mcmclib._jit import compilable
-from mcmclib._states import State, as_real, normal_like, uniform_like
+from mcmclib._states import State, normal_like, size_of, total, uniform_like
+from mcmclib.proposals._noise import Noise, as_noise, as_step_size, log_volume, real_start
 
 
 @compilable
@@ -18,8 +20,26 @@ class GaussianWalk(NamedTuple):
     def propose(self, x: State, rng: Generator) -> tuple[State, float]:
         return x + self.scale * normal_like(x, rng), 0.0
 
+    def log_q(self, y: State, x: State) -> float:
+        z = (y - x) / self.scale
+        return -total(z * z + math.log(2 * math.pi)) / 2 - log_volume(self.scale, x)
+
     def check_start(self, x: State) -> State:
         return real_start(x, scale=self.scale)
+
+
+@compilable
+class CorrelatedWalk(NamedTuple):
+    noise: Noise
+
+    def propose(self, x: State, rng: Generator) -> tuple[State, float]:
+        return x + self.noise.draw_like(x, rng), 0.0
+
+    def log_q(self, y: State, x: State) -> float:
+        return self.noise.log_density(y - x)
+
+    def check_start(self, x: State) -> State:
+        return self.noise.check_start(x)
 
 
 @compilable
@@ -29,17 +49,43 @@ class UniformWalk(NamedTuple):
     def propose(self, x: State, rng: Generator) -> tuple[State, float]:
         return x + self.half_width * (2 * uniform_like(x, rng) - 1), 0.0
 
+    def log_q(self, y: State, x: State) -> float:
+        outside = total(1.0 * (np.abs(y - x) > self.half_width))
+        return -math.inf if outside else -log_volume(2 * self.half_width, x)
+
     def check_start(self, x: State) -> State:
         return real_start(x, half_width=self.half_width)
 
 
-def gaussian(scale: ArrayLike = 1.0) -> GaussianWalk:
-    """Propose y = x + scale * z, with z standard normal.
+@compilable
+class StudentWalk(NamedTuple):
+    df: float
+    noise: Noise
+
+    def propose(self, x: State, rng: Generator) -> tuple[State, float]:
+        stretch = math.sqrt(self.df / max(rng.chisquare(self.df), 1e-200))  # it can round to 0
+        return x + stretch * self.noise.draw_like(x, rng), 0.0
+
+    def log_q(self, y: State, x: State) -> float:
+        df, d = self.df, size_of(x)
+        constant = math.lgamma((df + d) / 2) - math.lgamma(df / 2) - d / 2 * math.log(df * math.pi)
+        tail = (df + d) / 2 * math.log1p(self.noise.squared_length(y - x) / df)
+        return constant - self.noise.log_determinant(x) - tail
+
+    def check_start(self, x: State) -> State:
+        return self.noise.check_start(x)
+
+
+def gaussian(scale: ArrayLike = 1.0, *, covariance: ArrayLike | None = None) -> Any:
+    """Propose y = x + scale * z, with z normal.
 
     Parameters
     ----------
     scale : float or array
         The standard deviation of a step: one number, or one for each coordinate.
+    covariance : (d, d) array, optional
+        The covariance of z, in place of the identity. With the target's own covariance here,
+        ``scale=2.38 / sqrt(d)`` is a good choice.
 
     Examples
     --------
@@ -47,7 +93,9 @@ def gaussian(scale: ArrayLike = 1.0) -> GaussianWalk:
     >>> y.shape, log_q_ratio
     ((3,), 0.0)
     """
-    return GaussianWalk(as_step_size("scale", scale))
+    if covariance is None:
+        return GaussianWalk(as_step_size("scale", scale))
+    return CorrelatedWalk(as_noise(scale, covariance))
 
 
 def uniform(half_width: ArrayLike = 1.0) -> UniformWalk:
@@ -67,20 +115,37 @@ def uniform(half_width: ArrayLike = 1.0) -> UniformWalk:
     return UniformWalk(as_step_size("half_width", half_width))
 
 
-def as_step_size(name: str, value: ArrayLike) -> float | Floats:
-    """One positive number, or an array of them."""
-    size = as_floats(name, value)
-    if size.size == 0 or (size <= 0).any():
-        raise ValueError(f"{name} must be greater than 0, not {brief(value)}.")
-    return size.item() if size.size == 1 else size.copy()
+def student_t(
+    df: float, scale: ArrayLike = 1.0, *, covariance: ArrayLike | None = None
+) -> StudentWalk:
+    """Propose a step from Student's t law: mostly short, and now and then very long.
+
+    It is a `gaussian` step times one random factor, so a long step is long in every coordinate.
+
+    Parameters
+    ----------
+    df : float
+        Degrees of freedom. The fewer, the heavier the tails.
+    scale, covariance
+        Of the normal step, as in `gaussian`.
+
+    Examples
+    --------
+    >>> y, log_q_ratio = student_t(3, scale=0.5).propose(np.zeros(2), np.random.default_rng(1))
+    >>> y.shape, log_q_ratio
+    ((2,), 0.0)
+    """
+    return StudentWalk(as_positive("df", df), as_noise(scale, covariance))
 
 
-def real_start(x: State, **per_coordinate: Any) -> State:
-    """`x` in floats, once each parameter is seen to be one number or to have the shape of `x`."""
-    for name, value in per_coordinate.items():
-        if np.shape(value) not in ((), np.shape(x)):
-            raise ValueError(
-                f"{name} has shape {np.shape(value)} but the start, {brief(x)}, has shape "
-                f"{np.shape(x)}. Give one number, or one for each coordinate."
-            )
-    return as_real(x)
+def cauchy(scale: ArrayLike = 1.0, *, covariance: ArrayLike | None = None) -> StudentWalk:
+    """Propose a Cauchy step, which is `student_t` with one degree of freedom.
+
+    In one dimension, half of the steps are shorter than `scale`.
+
+    Examples
+    --------
+    >>> print(f"{math.exp(cauchy(1).log_q(0.0, 0.0)):.4f}")
+    0.3183
+    """
+    return student_t(1, scale, covariance=covariance)

@@ -9,6 +9,7 @@ from numpy.random import Generator
 from mcmclib._arguments import brief
 from mcmclib._chain import locate
 from mcmclib._jit import can_compile
+from mcmclib._parts import own_copy
 from mcmclib._states import FINITE_STATE, BadReturn, copy_of
 from mcmclib.kernels.base import Kernel, UserStep
 from mcmclib.verify._exact_draws import States
@@ -27,7 +28,7 @@ class ShortChains:
 
     def run(self, starts: States, horizons: Sequence[int], rng: Generator) -> list[States]:
         """Where the chains are after each number of steps in `horizons`."""
-        part = self.kernel._part
+        part = own_copy(self.kernel._part)
         step, log_density = part.step, part.log_density
         kept: list[list[object]] = [[] for _ in horizons]
         legs = list(zip(np.diff(horizons, prepend=0).tolist(), kept, strict=True))
