@@ -43,12 +43,12 @@ pi = states / states.sum()
 
 # %%
 routes = ["from 25 to 10", "from 10 to 25"]
-proposed = np.array([pi[24], pi[9]]) / 30
+proposed = 1_000_000 * np.array([pi[24], pi[9]]) / 30
 
 ax = plots.panels(height=1.7)
 ax.barh(routes, proposed.min(), label="accepted")
 ax.barh(routes, proposed - proposed.min(), left=proposed.min(), label="rejected")
-ax.set_xlabel("share of the crowd that proposes the move")
+ax.set_xlabel("applicants per step, in a crowd of a million")
 ax.legend();
 
 # %% [markdown]
@@ -60,7 +60,7 @@ ax.legend();
 #
 # The unknown $Z$ has canceled, which is why the method is useful at all.
 #
-# > **Theorem (Metropolis-Hastings).** Let $\pi$ be a law on a finite or countable space, and $Q$ any transition matrix. The rule $$A(x, y) = \min\{1,\ r(x, y)\}$$ gives detailed balance, so $\pi$ is stationary for $P$. No rule that gives detailed balance accepts a move from $x$ to $y \ne x$ with higher probability.
+# > **Theorem (Metropolis-Hastings).** Let $\pi$ be a law on a finite or countable space, and $Q$ any transition matrix. The rule $A(x, y) = \min\{1,\ r(x, y)\}$ gives detailed balance, so $\pi$ is stationary for $P$. No rule that gives detailed balance accepts a move from $x$ to $y \ne x$ with higher probability.
 #
 # *Proof.* If $\pi(x) Q(x, y) > 0$, the left side of (1) under this rule is
 #
@@ -83,10 +83,14 @@ chain = mc.FiniteChain.metropolis_hastings(target, Q, states=states)
 
 print("reversible:", chain.is_reversible)
 print("stationary law is pi:", np.allclose(chain.stationary(), pi))
-plots.transition_matrix(chain);
+
+left, right = plots.panels(2)
+plots.transition_matrix(chain, ax=left).images[0].set_clim(0, 0.06)  # or the diagonal outshines the rest
+right.plot(states, np.diag(chain.P), "k.")
+right.set(xlabel="state $x$", ylabel="chance of staying, $P(x, x)$");
 
 # %% [markdown]
-# Above the diagonal are the uphill moves, all accepted, so each entry is $1/30$. Below it they fade to $y / (30x)$. The diagonal collects the rejections, and is heaviest at the state 30, from which every move is downhill.
+# Above the diagonal are the uphill moves, all accepted, so each entry is $1/30$. Below it they fade to $y / (30x)$. The diagonal collects the rejections. It runs off the color scale, so it is drawn again on the right: from the state 30, where every move is downhill, the chain stays put about half the time.
 #
 # In a real problem this matrix is far too large to store. A simulation never needs it: each step looks at two states.
 #
@@ -149,7 +153,7 @@ plots.running_mean(draws, exact=61 / 3, ax=right)
 mc.verify.agree_mean(draws, 61 / 3, label="mean")
 
 # %% [markdown]
-# The visit frequencies follow the exact law, in black, and the running mean settles on $61/3$. The ± is a Monte Carlo standard error that allows for the dependence between draws. Lecture 9 shows how it is estimated.
+# The visit frequencies follow the exact law, in black, and the running mean settles on $61/3$. The ± is a Monte Carlo standard error that allows for the dependence between draws, and the shaded band is two of them on each side. Lecture 9 shows how it is estimated.
 #
 # In the library, a target and a proposal make a **kernel**, which takes one step, and `sample` runs it.
 
@@ -202,8 +206,9 @@ def compare(u):
         kernel = mc.metropolis_hastings(poisson, bent_coin(u, corrected))
         trace = mc.sample(kernel, 20_000, x0=3, rng=5)
         plots.pmf(trace.draws, poisson, ax=ax)
-        title = f"mean {trace.draws.mean():.1f}, {trace.acceptance_rate[0]:.0%} accepted"
-        ax.set(xlim=(-1, 22), ylim=(0, 0.5), title=f"{'with' if corrected else 'without'}: {title}")
+        title = f"{'with' if corrected else 'without'} the factor: {trace.acceptance_rate[0]:.0%} accepted"
+        mean = f"mean {trace.draws.mean():.2f} ± {mc.diagnostics.mcse(trace.draws):.2f}"
+        ax.set(xlim=(-1, 22), ylim=(0, 0.5), title=f"{title}\n{mean}")
 
 
 explore(compare, u=[0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8], start={"u": 0.7})
@@ -295,9 +300,9 @@ left.legend();
 #
 # The construction makes $\pi$ stationary. For averages to converge to $\mathbb{E}_\pi[f]$ the chain must also be irreducible, and that is left to you.
 #
-# > **Theorem (convergence).** On a finite or countable space, call two states of positive weight *neighbors* if both $Q(x, y) > 0$ and $Q(y, x) > 0$. Suppose that any two states of positive weight are joined by a path of neighbors, and start the Metropolis-Hastings chain at one of them. Then $\hat\mu_n \to \mathbb{E}_\pi[f]$ with probability 1 whenever $\mathbb{E}_\pi|f| < \infty$. If also $P(x, x) > 0$ for some such state, the law of $X_n$ converges to $\pi$.
+# > **Theorem (when the sampler works).** On a finite or countable space, call two states of positive weight *neighbors* if both $Q(x, y) > 0$ and $Q(y, x) > 0$. Suppose that any two states of positive weight are joined by a path of neighbors, and start the Metropolis-Hastings chain at one of them. Then $\hat\mu_n \to \mathbb{E}_\pi[f]$ with probability 1 whenever $\mathbb{E}_\pi|f| < \infty$. If also $P(x, x) > 0$ for some such state, the law of $X_n$ converges to $\pi$.
 #
-# *Proof.* The chain never enters a state of weight 0. Between neighbors $r > 0$, so $P(x, y) > 0$, and the chain is irreducible on the states of positive weight. It has a stationary law, so it is positive recurrent, and one self-loop makes it aperiodic. The ergodic and convergence theorems of lecture 4 do the rest. $\square$
+# *Proof.* The chain never enters a state of weight 0. Between neighbors $r > 0$, so $P(x, y) > 0$, and the chain is irreducible on the states of positive weight. It has $\pi$ as a stationary law, and one self-loop makes it aperiodic. The ergodic and convergence theorems of lecture 4 do the rest. $\square$
 #
 # An irreducible *proposal* is not enough. One that only steps clockwise round a circle reaches every state, but none of its moves can be undone, so $r = 0$ and the chain never moves. And a proposal cannot carry the chain over a gap wider than its longest step. Give the states 14 and 15 weight zero, and run one chain from each side.
 
@@ -316,11 +321,12 @@ for ax, reach in zip(plots.panels(2, sharey=True), [1, 5], strict=True):
     kernel = mc.metropolis_hastings(log_gapped, steps_up_to(reach))
     draws = mc.sample(kernel, 20_000, starts=[5, 25], rng=8).draws
     plots.trace(draws[:, :400], ax=ax).set_title(f"steps of at most {reach}")
+    ax.axhspan(13.5, 15.5, color="0.88", zorder=0)
     print(f"steps of at most {reach}: the chains average {draws[0].mean():.1f} and {draws[1].mean():.1f}")
 mc.verify.agree_mean(draws, exact, label="with the longer steps, mean")
 
 # %% [markdown]
-# On the left each chain looks healthy, and each samples $\pi$ conditioned on its own side. Only by starting in two places do we see the trouble. The cure, on the right, is a proposal that can jump the gap.
+# On the left each chain looks healthy, and each samples $\pi$ conditioned on its own side of the gray gap, where the exact means are 9.0 and 23.8. Only by starting in two places do we see the trouble. The cure, on the right, is a proposal that can jump the gap.
 #
 # ## What changes for densities
 #
@@ -369,16 +375,16 @@ print("accept if u < min(1, r):", u < min(1, r))
 print(f"log r = {log_posterior(y, 1200, 800) - log_posterior(x, 1200, 800):.1f}")
 
 # %% [markdown]
-# The first version rejects every proposal and the second accepts every one, and neither stops with an error. In logs the same move is an ordinary number, and is rightly refused. So compute the log target as a *sum of logs*; taking the log of a product that has already underflowed is too late. NaN can still creep in, from the log of a negative number or from a start of weight zero, and the library stops when it does.
+# The first version rejects every proposal and the second accepts every one, and neither stops with an error. In logs the same move is an ordinary number, and is rightly refused. So compute the log target as a *sum of logs*; taking the log of a product that has already underflowed is too late. NaN can still creep in, from the log of a negative number or from a start of weight zero, and the library stops when it does. The second target below forgets that its states begin at 1.
 
 # %%
 kernel = mc.metropolis_hastings(lambda x: log_posterior(x, 1200, 800), mc.proposals.gaussian(0.025))
 mc.verify.agree_mean(mc.sample(kernel, 20_000, x0=0.6, rng=10).draws, 1201 / 2002, label="mean")
 
-careless = mc.metropolis_hastings(lambda x: 12 * np.log(x) + 8 * np.log(1 - x), mc.proposals.gaussian(0.25))
+careless = mc.metropolis_hastings(lambda x: np.log(x), mc.proposals.uniform_choice(range(-5, 31)))
 try:
     with np.errstate(invalid="ignore"):
-        mc.sample(careless, 1000, x0=0.5, rng=10)
+        mc.sample(careless, 1000, x0=1, rng=10)
 except ValueError as error:
     print(error)
 
@@ -394,10 +400,10 @@ def never_negative(x, rng):
 
 
 improved = mc.metropolis_hastings(poisson, never_negative)
-print(f"mean of 5,000 draws: {mc.sample(improved, 5000, x0=3, rng=11).draws.mean():.1f}")
+mc.verify.agree_mean(mc.sample(improved, 5000, x0=3, rng=11).draws, 3, label="mean")
 
 # %% [markdown]
-# That looks near enough to 3. But there is a sharper test than looking. Stationarity says that a chain started from an exact draw of $\pi$ still has the law $\pi$ at every later step. `mc.verify.invariance` starts many short chains in that way, and tests whether the law has changed. The chains are independent, so neither burn-in nor autocorrelation can be blamed for what it finds.
+# The mean raises no suspicion. But there is a sharper test. Stationarity says that a chain started from an exact draw of $\pi$ still has the law $\pi$ at every later step. `mc.verify.invariance` starts many short chains in that way, and tests whether the law has changed. The chains are independent, so neither burn-in nor autocorrelation can be blamed for what it finds.
 
 # %%
 verdict = mc.verify.invariance(improved, poisson.draw, rng=12)

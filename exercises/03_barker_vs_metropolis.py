@@ -62,13 +62,14 @@ def metropolis(log_weights, Q, x0, n, rng):
 check("barker.1", metropolis)
 
 # %% [markdown]
+# *Your answer here.*
+
+# %% [markdown]
 # ## Task 2. Write Barker's sampler
 #
 # *Easy, about 15 minutes.*
 #
 # Write `barker(log_weights, Q, x0, n, rng)`, which does the same with the rule $A_\text{B}$. It must cope with the same cases. Before you start, work out what a computer makes of $r / (1 + r)$ when $\log r = 1000$.
-#
-# Then run both samplers on `small_pi` and `small_Q` for 20,000 steps. Compare the visit frequencies with the target, and count how often each chain moves.
 
 
 # %%
@@ -81,6 +82,18 @@ def barker(log_weights, Q, x0, n, rng):
 check("barker.2", barker)
 
 # %% [markdown]
+# *Your answer here.*
+
+# %% [markdown]
+# Now run both samplers on `small_pi` and `small_Q` for 20,000 steps. Compare the visit frequencies with the target, and count how often each chain moves.
+
+# %%
+# Your code here.
+
+# %% [markdown]
+# *Your answer here.*
+
+# %% [markdown]
 # ## Task 3. Barker's rule is right, and more timid
 #
 # *Easy, about 20 minutes.*
@@ -89,13 +102,17 @@ check("barker.2", barker)
 #
 # **(b)** Prove that $\frac12 A_\text{M} \le A_\text{B} \le A_\text{M}$ for every $r \ge 0$. When does each equality hold?
 #
-# **(c)** For an example where both inequalities are strict, take two states with weights $\tilde\pi(0) = 1$ and $\tilde\pi(1) = 3$, and proposals $Q(0, 1) = 0.9$ and $Q(1, 0) = 0.2$. Work out the acceptance probabilities by hand. Give each rule's pair as `[A(0, 1), A(1, 0)]`, in fractions or to three decimals.
-#
 # <details><summary>Hint</summary>
 #
 # For (a), write $a = \pi(x) Q(x, y)$ and $b = \pi(y) Q(y, x)$, and express the flow from $x$ to $y$ in terms of $a$ and $b$ alone. For (b), write $\min\{1, r\}$ as a fraction with numerator $r$.
 #
 # </details>
+
+# %% [markdown]
+# *Your answer here.*
+
+# %% [markdown]
+# **(c)** For an example where both inequalities are strict, take two states with weights $\tilde\pi(0) = 1$ and $\tilde\pi(1) = 3$, and proposals $Q(0, 1) = 0.9$ and $Q(1, 0) = 0.2$. Work out the acceptance probabilities by hand. Give each rule's pair as `[A(0, 1), A(1, 0)]`, in fractions or to three decimals.
 
 # %%
 # Your code here.
@@ -106,13 +123,14 @@ barker_accepts = ...
 check("barker.3", metropolis_accepts, barker_accepts)
 
 # %% [markdown]
+# *Your answer here.*
+
+# %% [markdown]
 # ## Task 4. The exact matrices
 #
 # *Medium, about 25 minutes.*
 #
 # Write `transition_matrix(log_weights, Q, rule)`, which returns the $k \times k$ matrix $P$ of the chain. The `rule` is `"metropolis"` or `"barker"`. From here on every weight is positive, but `Q` may still contain zeros, and may propose the current state. Leave `Q` itself unchanged.
-#
-# For the small problem, print both matrices and confirm that each is in detailed balance with `small_pi`.
 
 
 # %%
@@ -125,6 +143,15 @@ def transition_matrix(log_weights, Q, rule):
 check("barker.4", transition_matrix)
 
 # %% [markdown]
+# For the small problem, print both matrices and confirm that each is in detailed balance with `small_pi`.
+
+# %%
+# Your code here.
+
+# %% [markdown]
+# *Your answer here.*
+
+# %% [markdown]
 # ## Task 5. The exact asymptotic variances
 #
 # *Medium, about 30 minutes.*
@@ -135,15 +162,17 @@ check("barker.4", transition_matrix)
 #
 # **(a)** Let $\Pi$ be the matrix with every row equal to $\pi$. Show that $h = \sum_{j \ge 0} P^j \bar f$ solves $(I - P + \Pi)\, h = \bar f$, that there is no other solution, and that $\sigma_f^2 = 2 \langle \bar f, h \rangle - \langle \bar f, \bar f \rangle$. (This formula holds for periodic chains as well, though the series may not converge.)
 #
-# **(b)** Write `asymptotic_variance(P, pi, f)`, where `f` is the array of the values $f(0), \dots, f(k - 1)$, and `pi` sums to 1.
-#
-# **(c)** In the lecture's example, compare the two rules for the mean value, and for the probability that the value is at most 5. Does Barker's rule cost the same factor for both?
-#
 # <details><summary>Hint</summary>
 #
 # $(I - P)\, h$ telescopes. What is $\pi P^j \bar f$? For uniqueness, multiply $(I - P + \Pi)\, g = 0$ by $\pi$ on the left.
 #
 # </details>
+
+# %% [markdown]
+# *Your answer here.*
+
+# %% [markdown]
+# **(b)** Write `asymptotic_variance(P, pi, f)`, where `f` is the array of the values $f(0), \dots, f(k - 1)$, and `pi` sums to 1.
 
 
 # %%
@@ -156,13 +185,20 @@ def asymptotic_variance(P, pi, f):
 check("barker.5", asymptotic_variance)
 
 # %% [markdown]
+# **(c)** In the lecture's example, compare the two rules for the mean value, and for the probability that the value is at most 5. Does Barker's rule cost the same factor for both?
+
+# %%
+# Your code here.
+
+# %% [markdown]
+# *Your answer here.*
+
+# %% [markdown]
 # ## Task 6. Confirm by simulation
 #
 # *Medium, about 25 minutes.*
 #
 # Stay with the lecture's example. With each of your two samplers, run 1,000 independent chains of $n = 100$ steps, starting each from its own draw from `linear_pi`. Record each chain's average *value* (the state plus 1), in the arrays `metropolis_means` and `barker_means`.
-#
-# Estimate each $\sigma_f^2$ as $n$ times the variance of the averages. The variance of $m$ nearly normal numbers has a relative standard error of $\sqrt{2 / (m - 1)}$. Do your estimates agree with task 5? Is 100 steps long enough for "asymptotic"?
 
 # %%
 # Your code here.
@@ -173,6 +209,15 @@ barker_means = ...
 check("barker.6", metropolis_means, barker_means)
 
 # %% [markdown]
+# Estimate each $\sigma_f^2$ as $n$ times the variance of the averages. The variance of $m$ nearly normal numbers has a relative standard error of $\sqrt{2 / (m - 1)}$. Do your estimates agree with task 5? Is 100 steps long enough for "asymptotic"?
+
+# %%
+# Your code here.
+
+# %% [markdown]
+# *Your answer here.*
+
+# %% [markdown]
 # ## Task 7. Proposing from the target
 #
 # *Medium, about 20 minutes.*
@@ -181,13 +226,19 @@ check("barker.6", metropolis_means, barker_means)
 #
 # **(a)** Prove that Metropolis-Hastings is then plain Monte Carlo: $X_1, X_2, \dots$ are independent draws from $\pi$.
 #
-# **(b)** What does Barker's chain do? Find its autocorrelations $\rho_j$. For each rule, $\sigma_f^2$ is a multiple of $\operatorname{Var}_\pi(f)$ that depends on neither $\pi$ nor $f$. Derive the two multiples, and confirm them with your code.
+# **(b)** What does Barker's chain do? Find its autocorrelations $\rho_j$. For each rule, $\sigma_f^2$ is a multiple of $\operatorname{Var}_\pi(f)$ that depends on neither $\pi$ nor $f$. Derive the two multiples.
 #
 # <details><summary>Hint</summary>
 #
 # Compute $r$. Then write each $P$ in terms of $I$ and $\Pi$, and apply it to $\bar f$.
 #
 # </details>
+
+# %% [markdown]
+# *Your answer here.*
+
+# %% [markdown]
+# **(c)** Confirm the two multiples with your code from tasks 4 and 5, and give them here.
 
 # %%
 # Your code here.
@@ -210,13 +261,26 @@ check("barker.7", metropolis_multiple, barker_multiple)
 #
 # $$\sigma_\text{M}^2 \le \sigma_\text{B}^2 \le 2 \sigma_\text{M}^2 + \operatorname{Var}_\pi(f).$$
 #
-# When is the upper bound attained? Test both bounds on a few hundred random problems.
+# Give a condition under which the upper bound is attained, and test both bounds on a few hundred random problems.
 #
+# <details><summary>Hint</summary>
+#
+# For (a), if $h$ is the solution in task 5 for $P$, what is the solution for $L$? For (b), use task 3(b) and Peskun's theorem, twice.
+#
+# </details>
+
+# %% [markdown]
+# *Your answer here.*
+
+# %%
+# Your code here.
+
+# %% [markdown]
 # **(c)** The term $\operatorname{Var}_\pi(f)$ cannot be dropped, even if 2 is replaced by a larger number. Find a problem with $\sigma_\text{B}^2 > 100\, \sigma_\text{M}^2$, and give it as `example = (log_weights, Q, f)`.
 #
 # <details><summary>Hint</summary>
 #
-# For (a), if $h$ is the solution in task 5 for $P$, what is the solution for $L$? For (b), use task 3(b) and Peskun's theorem, twice. For (c), the bound shows that Metropolis-Hastings must do far *better* than independent draws. What kind of path has averages that settle faster than those of coin tosses?
+# The bound shows that Metropolis-Hastings must do far *better* than independent draws. What kind of path has averages that settle faster than those of coin tosses?
 #
 # </details>
 
@@ -228,6 +292,9 @@ example = ...
 check("barker.8", example)
 
 # %% [markdown]
+# *Your answer here.*
+
+# %% [markdown]
 # ## Task 9. Dropping repeats
 #
 # *Medium, about 30 minutes.*
@@ -236,15 +303,17 @@ check("barker.8", example)
 #
 # **(a)** What is left is again a Markov chain. Find its transition matrix and its stationary law $\nu$. When is $\nu = \pi$?
 #
-# **(b)** Write `law_without_repeats(P, pi)`, which returns $\nu$ as an array. What mean value does your friend get in the lecture's example, under each rule? Confirm by simulation.
-#
-# **(c)** The deleted draws are gone, but your friend knows $P$. How can the estimate be rescued?
-#
 # <details><summary>Hint</summary>
 #
-# Condition on leaving $x$. In the long run, what share of all steps are departures from $x$? For (c), how long does a visit to $x$ last, on average?
+# Condition on leaving $x$. In the long run, what share of all steps are departures from $x$?
 #
 # </details>
+
+# %% [markdown]
+# *Your answer here.*
+
+# %% [markdown]
+# **(b)** Write `law_without_repeats(P, pi)`, which returns $\nu$ as an array.
 
 
 # %%
@@ -255,3 +324,20 @@ def law_without_repeats(P, pi):
 
 # %%
 check("barker.9", law_without_repeats)
+
+# %% [markdown]
+# **(c)** What mean value does your friend get in the lecture's example, under each rule? Confirm by simulation.
+#
+# **(d)** The deleted draws are gone, but your friend knows $P$. How can the estimate be rescued?
+#
+# <details><summary>Hint</summary>
+#
+# How long does a visit to $x$ last, on average?
+#
+# </details>
+
+# %% [markdown]
+# *Your answer here.*
+
+# %%
+# Your code here.

@@ -82,8 +82,6 @@ check("barker.1", metropolis)
 # *Easy, about 15 minutes.*
 #
 # Write `barker(log_weights, Q, x0, n, rng)`, which does the same with the rule $A_\text{B}$. It must cope with the same cases. Before you start, work out what a computer makes of $r / (1 + r)$ when $\log r = 1000$.
-#
-# Then run both samplers on `small_pi` and `small_Q` for 20,000 steps. Compare the visit frequencies with the target, and count how often each chain moves.
 
 
 # %%
@@ -105,6 +103,14 @@ def barker(log_weights, Q, x0, n, rng):
 # %%
 check("barker.2", barker)
 
+# %% [markdown]
+# <!-- ### BEGIN SOLUTION -->
+# At $\log r = 1000$, $r$ overflows to infinity and $r / (1 + r)$ is NaN. The test `u < nan` is false, so the best move that the chain will ever be offered is refused. Instead write $A_\text{B} = 1 / (1 + e^{-\log r})$, the logistic function of $\log r$. Its log is `-np.logaddexp(0, -log_r)`, which is safe for every $\log r$; `scipy.special.expit(log_r)` does as well.
+# <!-- ### END SOLUTION -->
+
+# %% [markdown]
+# Now run both samplers on `small_pi` and `small_Q` for 20,000 steps. Compare the visit frequencies with the target, and count how often each chain moves.
+
 # %%
 ### BEGIN SOLUTION
 rng = np.random.default_rng(1)
@@ -117,9 +123,7 @@ for sampler in (metropolis, barker):
 
 # %% [markdown]
 # <!-- ### BEGIN SOLUTION -->
-# At $\log r = 1000$, $r$ overflows to infinity and $r / (1 + r)$ is NaN. The test `u < nan` is false, so the best move that the chain will ever be offered is refused. Instead write $A_\text{B} = 1 / (1 + e^{-\log r})$, the logistic function of $\log r$. Its log is `-np.logaddexp(0, -log_r)`, which is safe for every $\log r$; `scipy.special.expit(log_r)` does as well.
-#
-# Both chains find the target. Barker's moves less often.
+# Both chains find the target, and Barker's moves less often. (One of the six estimates is three errors out. Chance does that in about one such table in sixty, and a real bias would grow clearer in a longer run.) A histogram cannot tell the two samplers apart, which is why the checks count moves from each state to each other.
 # <!-- ### END SOLUTION -->
 
 # %% [markdown]
@@ -131,22 +135,11 @@ for sampler in (metropolis, barker):
 #
 # **(b)** Prove that $\frac12 A_\text{M} \le A_\text{B} \le A_\text{M}$ for every $r \ge 0$. When does each equality hold?
 #
-# **(c)** For an example where both inequalities are strict, take two states with weights $\tilde\pi(0) = 1$ and $\tilde\pi(1) = 3$, and proposals $Q(0, 1) = 0.9$ and $Q(1, 0) = 0.2$. Work out the acceptance probabilities by hand. Give each rule's pair as `[A(0, 1), A(1, 0)]`, in fractions or to three decimals.
-#
 # <details><summary>Hint</summary>
 #
 # For (a), write $a = \pi(x) Q(x, y)$ and $b = \pi(y) Q(y, x)$, and express the flow from $x$ to $y$ in terms of $a$ and $b$ alone. For (b), write $\min\{1, r\}$ as a fraction with numerator $r$.
 #
 # </details>
-
-# %%
-### BEGIN SOLUTION
-metropolis_accepts = [2 / 3, 1]
-barker_accepts = [2 / 5, 3 / 5]
-### END SOLUTION
-
-# %%
-check("barker.3", metropolis_accepts, barker_accepts)
 
 # %% [markdown]
 # <!-- ### BEGIN SOLUTION -->
@@ -161,8 +154,23 @@ check("barker.3", metropolis_accepts, barker_accepts)
 # $$\max\{1, r\} \le 1 + r \le 2 \max\{1, r\}.$$
 #
 # That gives both inequalities. At $r = 0$ both rules give 0. For $r > 0$ the first comparison is strict, so $A_\text{B} < A_\text{M}$, and the second is an equality only at $r = 1$, where $A_\text{B} = \frac12 A_\text{M}$. $\square$
-#
-# **(c)** Here $r(0, 1) = (3 \times 0.2) / (1 \times 0.9) = 2/3$, and $r(1, 0)$ is its reciprocal, $3/2$. Metropolis-Hastings accepts with probabilities $2/3$ and $1$, Barker with $2/5$ and $3/5$. Notice that it is the *uphill* move that Metropolis-Hastings sometimes rejects. It is proposed even more often than the weights call for.
+# <!-- ### END SOLUTION -->
+
+# %% [markdown]
+# **(c)** For an example where both inequalities are strict, take two states with weights $\tilde\pi(0) = 1$ and $\tilde\pi(1) = 3$, and proposals $Q(0, 1) = 0.9$ and $Q(1, 0) = 0.2$. Work out the acceptance probabilities by hand. Give each rule's pair as `[A(0, 1), A(1, 0)]`, in fractions or to three decimals.
+
+# %%
+### BEGIN SOLUTION
+metropolis_accepts = [2 / 3, 1]
+barker_accepts = [2 / 5, 3 / 5]
+### END SOLUTION
+
+# %%
+check("barker.3", metropolis_accepts, barker_accepts)
+
+# %% [markdown]
+# <!-- ### BEGIN SOLUTION -->
+# Here $r(0, 1) = (3 \times 0.2) / (1 \times 0.9) = 2/3$, and $r(1, 0)$ is its reciprocal, $3/2$. Metropolis-Hastings accepts with probabilities $2/3$ and $1$, Barker with $2/5$ and $3/5$. Notice that it is the *uphill* move that Metropolis-Hastings sometimes rejects. It is proposed even more often than the weights call for.
 # <!-- ### END SOLUTION -->
 
 # %% [markdown]
@@ -171,8 +179,6 @@ check("barker.3", metropolis_accepts, barker_accepts)
 # *Medium, about 25 minutes.*
 #
 # Write `transition_matrix(log_weights, Q, rule)`, which returns the $k \times k$ matrix $P$ of the chain. The `rule` is `"metropolis"` or `"barker"`. From here on every weight is positive, but `Q` may still contain zeros, and may propose the current state. Leave `Q` itself unchanged.
-#
-# For the small problem, print both matrices and confirm that each is in detailed balance with `small_pi`.
 
 
 # %%
@@ -190,6 +196,9 @@ def transition_matrix(log_weights, Q, rule):
 
 # %%
 check("barker.4", transition_matrix)
+
+# %% [markdown]
+# For the small problem, print both matrices and confirm that each is in detailed balance with `small_pi`.
 
 # %%
 ### BEGIN SOLUTION
@@ -216,15 +225,19 @@ for rule in RULES:
 #
 # **(a)** Let $\Pi$ be the matrix with every row equal to $\pi$. Show that $h = \sum_{j \ge 0} P^j \bar f$ solves $(I - P + \Pi)\, h = \bar f$, that there is no other solution, and that $\sigma_f^2 = 2 \langle \bar f, h \rangle - \langle \bar f, \bar f \rangle$. (This formula holds for periodic chains as well, though the series may not converge.)
 #
-# **(b)** Write `asymptotic_variance(P, pi, f)`, where `f` is the array of the values $f(0), \dots, f(k - 1)$, and `pi` sums to 1.
-#
-# **(c)** In the lecture's example, compare the two rules for the mean value, and for the probability that the value is at most 5. Does Barker's rule cost the same factor for both?
-#
 # <details><summary>Hint</summary>
 #
 # $(I - P)\, h$ telescopes. What is $\pi P^j \bar f$? For uniqueness, multiply $(I - P + \Pi)\, g = 0$ by $\pi$ on the left.
 #
 # </details>
+
+# %% [markdown]
+# <!-- ### BEGIN SOLUTION -->
+# The series converges, because $P^j \bar f$ tends to $\mathbb{E}_\pi[\bar f] = 0$ geometrically fast. It telescopes: $(I - P)\, h = \bar f$. Also $\pi P^j \bar f = \pi \bar f = 0$ for every $j$, so $\Pi h = 0$, and $h$ solves the equation. If $g$ is the difference of two solutions, then $(I - P + \Pi)\, g = 0$. Multiplying by $\pi$ gives $\pi g = 0$, so $Pg = g$, and then $g = P^j g \to \Pi g = 0$. Finally, $2 \langle \bar f, h \rangle$ counts every lag twice, where $\sigma_f^2$ counts lag 0 once. $\square$
+# <!-- ### END SOLUTION -->
+
+# %% [markdown]
+# **(b)** Write `asymptotic_variance(P, pi, f)`, where `f` is the array of the values $f(0), \dots, f(k - 1)$, and `pi` sums to 1.
 
 
 # %%
@@ -239,6 +252,9 @@ def asymptotic_variance(P, pi, f):
 # %%
 check("barker.5", asymptotic_variance)
 
+# %% [markdown]
+# **(c)** In the lecture's example, compare the two rules for the mean value, and for the probability that the value is at most 5. Does Barker's rule cost the same factor for both?
+
 # %%
 ### BEGIN SOLUTION
 def both_variances(pi, Q, f):
@@ -252,9 +268,7 @@ for name, f in [("mean value", values), ("Pr(value <= 5)", 1.0 * (values <= 5))]
 
 # %% [markdown]
 # <!-- ### BEGIN SOLUTION -->
-# **(a)** The series converges, because $P^j \bar f$ tends to $\mathbb{E}_\pi[\bar f] = 0$ geometrically fast. It telescopes: $(I - P)\, h = \bar f$. Also $\pi P^j \bar f = \pi \bar f = 0$ for every $j$, so $\Pi h = 0$, and $h$ solves the equation. If $g$ is the difference of two solutions, then $(I - P + \Pi)\, g = 0$. Multiplying by $\pi$ gives $\pi g = 0$, so $Pg = g$, and then $g = P^j g \to \Pi g = 0$. Finally, $2 \langle \bar f, h \rangle$ counts every lag twice, where $\sigma_f^2$ counts lag 0 once. $\square$
-#
-# **(c)** Barker's rule loses both times, as Peskun's theorem says it must, but the factor depends on $f$. It is smaller for the rare low states. Most proposals from them have a large $r$, and most proposals to them a small one, and at those extremes the two rules nearly agree.
+# Barker's rule loses both times, as Peskun's theorem says it must, but the factor depends on $f$. It is smaller for the rare low states. Most proposals from them have a large $r$, and most proposals to them a small one, and at those extremes the two rules nearly agree.
 # <!-- ### END SOLUTION -->
 
 # %% [markdown]
@@ -263,8 +277,6 @@ for name, f in [("mean value", values), ("Pr(value <= 5)", 1.0 * (values <= 5))]
 # *Medium, about 25 minutes.*
 #
 # Stay with the lecture's example. With each of your two samplers, run 1,000 independent chains of $n = 100$ steps, starting each from its own draw from `linear_pi`. Record each chain's average *value* (the state plus 1), in the arrays `metropolis_means` and `barker_means`.
-#
-# Estimate each $\sigma_f^2$ as $n$ times the variance of the averages. The variance of $m$ nearly normal numbers has a relative standard error of $\sqrt{2 / (m - 1)}$. Do your estimates agree with task 5? Is 100 steps long enough for "asymptotic"?
 
 # %%
 ### BEGIN SOLUTION
@@ -281,6 +293,9 @@ barker_means = chain_means(barker, rng)
 # %%
 check("barker.6", metropolis_means, barker_means)
 
+# %% [markdown]
+# Estimate each $\sigma_f^2$ as $n$ times the variance of the averages. The variance of $m$ nearly normal numbers has a relative standard error of $\sqrt{2 / (m - 1)}$. Do your estimates agree with task 5? Is 100 steps long enough for "asymptotic"?
+
 # %%
 ### BEGIN SOLUTION
 limits = both_variances(linear_pi, uniform_Q, values)
@@ -290,6 +305,7 @@ for ax, rule, means, limit in zip(axes, RULES, [metropolis_means, barker_means],
     mc.verify.agree(estimate, limit, estimate * np.sqrt(2 / 999), label=rule)
     plots.histogram(means, stats.norm(61 / 3, np.sqrt(limit / 100)), ax=ax)
     ax.set(title=rule.title(), xlabel="average of 100 steps")
+    ax.legend(ax.lines, ["normal law"])
 ### END SOLUTION
 
 # %% [markdown]
@@ -325,24 +341,13 @@ for rule, limit in zip(RULES, limits, strict=True):
 #
 # **(a)** Prove that Metropolis-Hastings is then plain Monte Carlo: $X_1, X_2, \dots$ are independent draws from $\pi$.
 #
-# **(b)** What does Barker's chain do? Find its autocorrelations $\rho_j$. For each rule, $\sigma_f^2$ is a multiple of $\operatorname{Var}_\pi(f)$ that depends on neither $\pi$ nor $f$. Derive the two multiples, and confirm them with your code.
+# **(b)** What does Barker's chain do? Find its autocorrelations $\rho_j$. For each rule, $\sigma_f^2$ is a multiple of $\operatorname{Var}_\pi(f)$ that depends on neither $\pi$ nor $f$. Derive the two multiples.
 #
 # <details><summary>Hint</summary>
 #
 # Compute $r$. Then write each $P$ in terms of $I$ and $\Pi$, and apply it to $\bar f$.
 #
 # </details>
-
-# %%
-### BEGIN SOLUTION
-perfect_Q = np.tile(linear_pi, (30, 1))
-variance = linear_pi @ (values - 61 / 3) ** 2
-metropolis_multiple, barker_multiple = np.array(both_variances(linear_pi, perfect_Q, values)) / variance
-print(f"Metropolis-Hastings {metropolis_multiple:.3f}, Barker {barker_multiple:.3f}")
-### END SOLUTION
-
-# %%
-check("barker.7", metropolis_multiple, barker_multiple)
 
 # %% [markdown]
 # <!-- ### BEGIN SOLUTION -->
@@ -354,6 +359,20 @@ check("barker.7", metropolis_multiple, barker_multiple)
 #
 # You might have expected 2, since half the draws are wasted. But the draws that are kept are also repeated a *random* number of times, and uneven weights add variance of their own.
 # <!-- ### END SOLUTION -->
+
+# %% [markdown]
+# **(c)** Confirm the two multiples with your code from tasks 4 and 5, and give them here.
+
+# %%
+### BEGIN SOLUTION
+perfect_Q = np.tile(linear_pi, (30, 1))
+variance = linear_pi @ (values - 61 / 3) ** 2
+metropolis_multiple, barker_multiple = np.array(both_variances(linear_pi, perfect_Q, values)) / variance
+print(f"Metropolis-Hastings {metropolis_multiple:.3f}, Barker {barker_multiple:.3f}")
+### END SOLUTION
+
+# %%
+check("barker.7", metropolis_multiple, barker_multiple)
 
 # %% [markdown]
 # ## Task 8. How much worse can Barker be?
@@ -368,26 +387,13 @@ check("barker.7", metropolis_multiple, barker_multiple)
 #
 # $$\sigma_\text{M}^2 \le \sigma_\text{B}^2 \le 2 \sigma_\text{M}^2 + \operatorname{Var}_\pi(f).$$
 #
-# When is the upper bound attained? Test both bounds on a few hundred random problems.
-#
-# **(c)** The term $\operatorname{Var}_\pi(f)$ cannot be dropped, even if 2 is replaced by a larger number. Find a problem with $\sigma_\text{B}^2 > 100\, \sigma_\text{M}^2$, and give it as `example = (log_weights, Q, f)`.
+# Give a condition under which the upper bound is attained, and test both bounds on a few hundred random problems.
 #
 # <details><summary>Hint</summary>
 #
-# For (a), if $h$ is the solution in task 5 for $P$, what is the solution for $L$? For (b), use task 3(b) and Peskun's theorem, twice. For (c), the bound shows that Metropolis-Hastings must do far *better* than independent draws. What kind of path has averages that settle faster than those of coin tosses?
+# For (a), if $h$ is the solution in task 5 for $P$, what is the solution for $L$? For (b), use task 3(b) and Peskun's theorem, twice.
 #
 # </details>
-
-# %%
-### BEGIN SOLUTION
-example = (np.log([1, 1.01]), np.array([[0.0, 1.0], [1.0, 0.0]]), np.array([0.0, 1.0]))
-
-m, b = both_variances(np.array([1, 1.01]) / 2.01, *example[1:])
-print(f"Metropolis-Hastings {m:.5f}, Barker {b:.5f}, ratio {b / m:.0f}")
-### END SOLUTION
-
-# %%
-check("barker.8", example)
 
 # %% [markdown]
 # <!-- ### BEGIN SOLUTION -->
@@ -402,8 +408,6 @@ check("barker.8", example)
 # All three chains are irreducible and reversible with respect to $\pi$. By Peskun's theorem their asymptotic variances are in the opposite order, $\sigma_\text{M}^2 \le \sigma_\text{B}^2 \le \sigma_f^2(L)$, and (a) finishes the proof. $\square$
 #
 # The upper bound is attained if $r = 1$ for every move, that is, if $Q$ is already in detailed balance with $\pi$. Then $P_\text{B} = L$. Task 7 is such a case: $3 = 2 \times 1 + 1$.
-#
-# **(c)** Take two states with weights 1 and $w > 1$, and always propose the other one. If $w$ is near 1, Metropolis-Hastings alternates almost perfectly, and its errors cancel in pairs. Barker's rule picks the next state by weight wherever it is, so its draws are independent. A two-state chain has $\rho_j = \lambda^j$ with $\lambda = 1 - P(0, 1) - P(1, 0)$, and so $\sigma_f^2 = v\, (1 + \lambda) / (1 - \lambda)$. Here $\lambda_\text{M} = -1/w$ and $\lambda_\text{B} = 0$. The ratio is $(w + 1) / (w - 1)$, which is 201 at $w = 1.01$, and has no bound.
 #
 # Now for the random problems. We divide each variance by $\operatorname{Var}_\pi(f)$, so that all fit on one picture.
 # <!-- ### END SOLUTION -->
@@ -432,6 +436,31 @@ ax.legend();
 # <!-- ### END SOLUTION -->
 
 # %% [markdown]
+# **(c)** The term $\operatorname{Var}_\pi(f)$ cannot be dropped, even if 2 is replaced by a larger number. Find a problem with $\sigma_\text{B}^2 > 100\, \sigma_\text{M}^2$, and give it as `example = (log_weights, Q, f)`.
+#
+# <details><summary>Hint</summary>
+#
+# The bound shows that Metropolis-Hastings must do far *better* than independent draws. What kind of path has averages that settle faster than those of coin tosses?
+#
+# </details>
+
+# %%
+### BEGIN SOLUTION
+example = (np.log([1, 1.01]), np.array([[0.0, 1.0], [1.0, 0.0]]), np.array([0.0, 1.0]))
+
+m, b = both_variances(np.array([1, 1.01]) / 2.01, *example[1:])
+print(f"Metropolis-Hastings {m:.5f}, Barker {b:.5f}, ratio {b / m:.0f}")
+### END SOLUTION
+
+# %%
+check("barker.8", example)
+
+# %% [markdown]
+# <!-- ### BEGIN SOLUTION -->
+# Take two states with weights 1 and $w > 1$, and always propose the other one. If $w$ is near 1, Metropolis-Hastings alternates almost perfectly, and its errors cancel in pairs. Barker's rule picks the next state by weight wherever it is, so its draws are independent. A two-state chain has $\rho_j = \lambda^j$ with $\lambda = 1 - P(0, 1) - P(1, 0)$, and so $\sigma_f^2 = v\, (1 + \lambda) / (1 - \lambda)$. Here $\lambda_\text{M} = -1/w$ and $\lambda_\text{B} = 0$. The ratio is $(w + 1) / (w - 1)$, which is 201 at $w = 1.01$, and has no bound.
+# <!-- ### END SOLUTION -->
+
+# %% [markdown]
 # ## Task 9. Dropping repeats
 #
 # *Medium, about 30 minutes.*
@@ -440,15 +469,27 @@ ax.legend();
 #
 # **(a)** What is left is again a Markov chain. Find its transition matrix and its stationary law $\nu$. When is $\nu = \pi$?
 #
-# **(b)** Write `law_without_repeats(P, pi)`, which returns $\nu$ as an array. What mean value does your friend get in the lecture's example, under each rule? Confirm by simulation.
-#
-# **(c)** The deleted draws are gone, but your friend knows $P$. How can the estimate be rescued?
-#
 # <details><summary>Hint</summary>
 #
-# Condition on leaving $x$. In the long run, what share of all steps are departures from $x$? For (c), how long does a visit to $x$ last, on average?
+# Condition on leaving $x$. In the long run, what share of all steps are departures from $x$?
 #
 # </details>
+
+# %% [markdown]
+# <!-- ### BEGIN SOLUTION -->
+# Let $a(x) = 1 - P(x, x)$ be the probability of leaving $x$. However long the chain has waited at $x$, when it leaves it goes to $y \ne x$ with probability $J(x, y) = P(x, y) / a(x)$, and $J(x, x) = 0$. We claim that
+#
+# $$\nu(x) = \frac{\pi(x)\, a(x)}{\sum_z \pi(z)\, a(z)}.$$
+#
+# Indeed, using $\pi P = \pi$,
+#
+# $$\sum_x \pi(x)\, a(x)\, J(x, y) = \sum_{x \ne y} \pi(x) P(x, y) = \pi(y) - \pi(y) P(y, y) = \pi(y)\, a(y).$$
+#
+# So $\nu$ is stationary for $J$, and it is the only such law because $J$ is irreducible. It equals $\pi$ exactly when $a(x)$ is the same for all states. $\square$
+# <!-- ### END SOLUTION -->
+
+# %% [markdown]
+# **(b)** Write `law_without_repeats(P, pi)`, which returns $\nu$ as an array.
 
 
 # %%
@@ -463,18 +504,19 @@ def law_without_repeats(P, pi):
 check("barker.9", law_without_repeats)
 
 # %% [markdown]
+# **(c)** What mean value does your friend get in the lecture's example, under each rule? Confirm by simulation.
+#
+# **(d)** The deleted draws are gone, but your friend knows $P$. How can the estimate be rescued?
+#
+# <details><summary>Hint</summary>
+#
+# How long does a visit to $x$ last, on average?
+#
+# </details>
+
+# %% [markdown]
 # <!-- ### BEGIN SOLUTION -->
-# **(a)** Let $a(x) = 1 - P(x, x)$ be the probability of leaving $x$. However long the chain has waited at $x$, when it leaves it goes to $y \ne x$ with probability $J(x, y) = P(x, y) / a(x)$, and $J(x, x) = 0$. We claim that
-#
-# $$\nu(x) = \frac{\pi(x)\, a(x)}{\sum_z \pi(z)\, a(z)}.$$
-#
-# Indeed, using $\pi P = \pi$,
-#
-# $$\sum_x \pi(x)\, a(x)\, J(x, y) = \sum_{x \ne y} \pi(x) P(x, y) = \pi(y) - \pi(y) P(y, y) = \pi(y)\, a(y).$$
-#
-# So $\nu$ is stationary for $J$, and it is the only such law because $J$ is irreducible. It equals $\pi$ exactly when $a(x)$ is the same for all states. $\square$
-#
-# **(b), (c)** A visit to $x$ lasts a geometric number of steps, with mean $1 / a(x)$. Give each kept draw that weight, and divide by the total weight. This is self-normalized importance sampling from $\nu$, since $\pi / \nu$ is proportional to $1 / a$.
+# The mean value is $\sum_x \nu(x)\,(x + 1)$, computed below. As for the rescue, a visit to $x$ lasts a geometric number of steps, with mean $1 / a(x)$. Give each kept draw that weight, and divide by the total weight. This is self-normalized importance sampling from $\nu$, since $\pi / \nu$ is proportional to $1 / a$.
 # <!-- ### END SOLUTION -->
 
 # %%
@@ -483,7 +525,7 @@ rng = np.random.default_rng(4)
 for ax, rule, sampler in zip(plots.panels(2, sharey=True), RULES, [metropolis, barker], strict=True):
     P = transition_matrix(np.log(values), uniform_Q, rule)
     nu = law_without_repeats(P, linear_pi)
-    draws = sampler(np.log(values), uniform_Q, 29, 50_000, rng)
+    draws = sampler(np.log(values), uniform_Q, 29, 30_000, rng)
     kept = draws[np.r_[True, draws[1:] != draws[:-1]]]
     mc.verify.agree_mean(values[kept], nu @ values, label=f"{rule}, repeats dropped")
 

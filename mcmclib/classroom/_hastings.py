@@ -169,13 +169,13 @@ def _extreme_weights(run: Run, rule: str, seed: int) -> None:
     # On this ladder each step up is accepted and each step down is refused, under either rule.
     size = 20
     ladder = (np.eye(size, k=1) + np.eye(size, k=-1) + np.diag(np.r_[1, [0] * (size - 2), 1])) / 2
-    path = run(3000.0 * np.arange(size), ladder, 0, 300, seed)
+    path = run(3000 * np.arange(size, dtype=float), ladder, 0, 300, seed)
     require(
         np.diff(path).min() >= 0 and path[-1] == size - 1,
         "The moves go wrong when log weights differ by 3000. An exponential overflows or "
         "underflows, and inf/inf and 0/0 are NaN. Find a form of the rule in which neither occurs.",
     )
-    path = run(3000.0 * np.arange(3), np.array([[1, 0, 0], [0, 0, 1], [0, 1, 0.0]]), 1, 5, seed)
+    path = run(np.array([0.0, 0.0, 3000.0]), np.eye(3)[[0, 2, 1]], 1, 5, seed)
     require(path[0] != 1, "Your draws begin with x0. Return the states after steps 1 to n.")
     require((path == 2).all(), "Your chain does not start from x0.")
 

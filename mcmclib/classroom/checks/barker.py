@@ -1,6 +1,6 @@
 """Set 3: Barker vs Metropolis-Hastings."""
 
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -96,12 +96,13 @@ def _judge_matrix(P: Floats, log_weights: Floats, Q: Floats, rule: str) -> None:
 def asymptotic_variance(rng: Generator, answer: Any) -> None:
     variance = function(answer, "asymptotic_variance(P, pi, f)")
     for size in (4, 7):
-        chain = FiniteChain(0.6 * np.eye(size) + 0.4 * _random_matrix(rng, size))
+        # The uniform part makes correlations die like 0.8**lag, so that a series may be cut off.
+        chain = FiniteChain(0.4 * np.eye(size) + 0.4 * _random_matrix(rng, size) + 0.2 / size)
         P, pi, f = chain.P, chain.stationary(), rng.permutation(size) + 1.0
         exact, centered = chain.asymptotic_variance(f), f - pi @ f
         v, Z = pi @ centered**2, np.linalg.inv(np.eye(size) - P + pi)
 
-        def formula(g: Floats, Z: Floats = Z, weights: Floats = pi) -> float:
+        def formula(g: Any, Z: Any = Z, weights: Floats = pi) -> float:
             return float(2 * weights @ (g * (Z @ g)) - weights @ g**2)
 
         expect(
@@ -123,7 +124,7 @@ def asymptotic_variance(rng: Generator, answer: Any) -> None:
                     centered, np.linalg.inv(np.eye(size) - P.T + pi[:, None])
                 ),
             },
-            tolerance=1e-4,  # leaves room for a series that was cut off
+            tolerance=1e-4,
         )
 
 
@@ -133,9 +134,7 @@ LINEAR = VALUES / VALUES.sum()
 
 
 def chain_means(rng: Generator, metropolis_means: Any, barker_means: Any) -> str:
-    uniform = np.full((30, 30), 1 / 30)
-    laws = {rule: _law_of_total(exact_matrix(np.log(VALUES), uniform, rule)) for rule in RULES}
-    independent = _law_of_total(np.tile(LINEAR, (30, 1)))
+    laws = {kind: _law_of_total(kind) for kind in (*RULES, "independent")}
     for rule, answer in zip(RULES, (metropolis_means, barker_means), strict=True):
         name = f"{rule}_means"
         totals = STEPS * numbers(answer, name, (RUNS,))
@@ -156,7 +155,7 @@ def chain_means(rng: Generator, metropolis_means: Any, barker_means: Any) -> str
                         np.roll(laws[rule], -STEPS)
                     ),
                     f"{name} has the spread that the other rule gives.": laws[OTHER_RULE[rule]],
-                    f"{name} has the spread of independent draws. Run a chain.": independent,
+                    f"{name} has the spread of independent draws.": laws["independent"],
                 },
                 f"{name} has the wrong center or spread. Start each chain from its own draw from "
                 "linear_pi, and give your sampler the logs of the weights.",
@@ -164,12 +163,18 @@ def chain_means(rng: Generator, metropolis_means: Any, barker_means: Any) -> str
     return "Both sets of averages have the center and spread that the exact matrices give."
 
 
-def _law_of_total(P: Floats) -> Floats:
+@cache
+def _law_of_total(kind: str) -> Floats:
     """The exact law of the sum of the values over `STEPS` steps of the stationary chain."""
+    if kind == "independent":
+        P = np.tile(LINEAR, (30, 1))
+    else:
+        P = exact_matrix(np.log(VALUES), np.full((30, 30), 1 / 30), kind)
     joint = np.zeros((len(P), len(P) * STEPS + 1))  # of the state and the sum so far
     joint[:, 0] = LINEAR
     for _ in range(STEPS):
-        joint = np.array([np.roll(row, x) for x, row in zip(VALUES, P.T @ joint, strict=True)])
+        moved = np.einsum("xy,xs->ys", P, joint)  # @ starts threads, which stall on a busy machine
+        joint = np.array([np.roll(row, x) for x, row in zip(VALUES, moved, strict=True)])
     return joint.sum(axis=0)
 
 

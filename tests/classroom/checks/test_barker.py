@@ -1,6 +1,7 @@
 import math
+from bisect import bisect
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 
 import numba
 import numpy as np
@@ -36,20 +37,17 @@ def test_the_solution_passes(task):
 # Tasks 1 and 2: samplers
 
 
-def propose(Q, x, rng):
-    return int(np.searchsorted(Q[x].cumsum(), rng.random()))
-
-
 def log_ratio(w, Q, x, y):
     return w[y] - w[x] + np.log(Q[y, x] / Q[x, y])
 
 
-def sampler(chance, propose=propose):
+def sampler(chance, proposal=lambda Q: Q):
     def run(w, Q, x, n, rng):
-        draws = []
-        for _ in range(n):
-            y = propose(Q, x, rng)
-            if rng.random() < chance(w, Q, x, y):
+        draws, cdfs = [], proposal(Q).cumsum(axis=1).tolist()
+        accept = cache(partial(chance, w, Q))
+        for u, v in rng.random((n, 2)).tolist():
+            y = bisect(cdfs[x], u)
+            if v < accept(x, y):
                 x = y
             draws.append(x)
         return draws
@@ -62,7 +60,7 @@ def right(task):
 
 
 @both_samplers
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(10))
 def test_another_right_sampler_passes(task, seed):
     assert check(f"barker.{task}", right(task), rng=seed).passed
 
@@ -129,16 +127,17 @@ def test_other_slips_in_the_step():
     assert "Every proposal is accepted" in hint(1, sampler(lambda *move: 1))
     assert "never moves" in hint(1, sampler(lambda *move: 0))
     assert "comparison" in hint(1, sampler(lambda *move: 1 - OF_LOG[1](log_ratio(*move))))
-    uniform = sampler(lambda *move: np.exp(log_ratio(*move)), lambda Q, x, rng: rng.integers(4))
+    uniform = sampler(lambda *move: np.exp(log_ratio(*move)), lambda Q: np.ones_like(Q) / len(Q))
     assert "row Q[x]" in hint(1, uniform)
 
 
 def retrying(task, until):
     def run(w, Q, x, n, rng):
-        draws = []
+        draws, cdfs = [], Q.cumsum(axis=1).tolist()
+        accept = cache(lambda x, y: OF_LOG[task](log_ratio(w, Q, x, y)))
         while len(draws) < n:
-            y = propose(Q, x, rng)
-            accepted = rng.random() < OF_LOG[task](log_ratio(w, Q, x, y))
+            y = bisect(cdfs[x], rng.random())
+            accepted = rng.random() < accept(x, y)
             keep = until(accepted=accepted, moved=accepted and y != x, inside=w[y] > -np.inf)
             x = y if accepted else x
             if keep:
@@ -284,7 +283,7 @@ def solved(P, pi, g, weights):
 
 
 def test_a_sum_of_autocovariances_passes():
-    assert check("barker.5", series).passed
+    assert all(check("barker.5", series, rng=seed) for seed in range(20))
 
 
 @pytest.mark.parametrize(
