@@ -66,6 +66,21 @@ def pytest_runtest_setup(item):
         return (yield)
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    """Run cells with history, as JupyterLab does. Without it, IPython ignores a closing ";"."""
+    if not isinstance(item, IPyNbCell):
+        return (yield)
+    client = item.parent.kernel.kc
+    execute = client.execute
+
+    def with_history(code, **options):
+        return execute(code, **{**options, "store_history": True})
+
+    with mock.patch.object(client, "execute", with_history):
+        return (yield)
+
+
 @pytest.fixture(autouse=True)
 def _clean_figures():
     """No test or doctest leaves a figure open or a style in force."""

@@ -41,7 +41,7 @@ def test_plain_pytest_catches_a_changed_number_and_a_broken_sheet(tmp_path):
     lecture = write_script(
         root / "course/01_a.py",
         code("import os", "print(os.environ['MCMCLIB_DISPLAY'], object())"),
-        code("print(f'{2 / 3:.3f}')"),
+        code("print(f'{2 / 3:.3f}')", "'hidden';"),
         code("print(f'{1 / 3:.3f}')"),
     )
     assert main(["sync", str(lecture)]) == 0
