@@ -9,7 +9,7 @@
 import importlib
 from types import ModuleType
 
-from mcmclib import diagnostics, models, proposals, verify
+from mcmclib import diagnostics, direct, models, proposals, verify
 from mcmclib.finite import FiniteChain
 from mcmclib.kernels.base import Kernel
 from mcmclib.kernels.composition import cycle, mix
@@ -24,6 +24,7 @@ __all__ = [
     "classroom",
     "cycle",
     "diagnostics",
+    "direct",
     "metropolis_hastings",
     "mix",
     "models",

@@ -1,0 +1,133 @@
+"""Targets and proposals that handle many points at once, one point to a row."""
+
+import contextlib
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from mcmclib._arguments import Floats, brief
+from mcmclib._states import BadReturn
+from mcmclib._targets import NOT_A_LOG_DENSITY, Target, as_target, is_discrete, scipy_log_density
+
+
+class BatchTarget:
+    """A log density, given the whole batch if it can take one and else a point at a time."""
+
+    def __init__(self, target: Any) -> None:
+        self._part = as_target(target)
+        self._scipy = scipy_log_density(target)
+        self._function = getattr(target, "log_density", target)
+        self._built_in = isinstance(getattr(self._function, "__self__", None), Target)
+
+    def log_density(self, points: NDArray[Any]) -> Floats:
+        with np.errstate(all="ignore"):  # np.where computes both branches; a NaN is reported below
+            values = self._together(points)
+            if values is None:
+                values = np.array([self._part.log_density(x) for x in _each(points)], dtype=float)
+        if not (valid := values < np.inf).all():
+            i = valid.argmin()
+            raise BadReturn("The log density", values[i], points[i], NOT_A_LOG_DENSITY)
+        return values
+
+    def _together(self, points: NDArray[Any]) -> Floats | None:
+        if self._scipy is not None:
+            return _scipy_rows(self._scipy, points)
+        if self._built_in:
+            self._part.check_start(_each(points[:1])[0])
+            return None
+        try:
+            values = np.asarray(self._function(points.copy()))
+        except Exception:  # written for one point; a true error will show itself again there
+            return None
+        if values.shape != (len(points),) or values.dtype.kind not in "iuf":
+            return None
+        # A function of one point can give the right shape by accident, having mixed up the rows.
+        rows = [0, -1, values.argmax()]
+        for x, value in zip(_each(points[rows]), values[rows], strict=True):
+            with contextlib.suppress(Exception):  # written for batches alone
+                if not np.isclose(self._part.log_density(x), value):
+                    return None
+        return values.astype(float)
+
+
+class BatchProposal:
+    """A frozen SciPy distribution or a built-in target: draws, and their normalized log density."""
+
+    def __init__(self, proposal: Any) -> None:
+        self._law = proposal
+        try:
+            self.shape = np.shape(self._one(np.random.default_rng(0)))
+        except (AttributeError, TypeError):
+            raise TypeError(
+                f"proposal must be a frozen SciPy distribution, such as scipy.stats.t(5), or a "
+                f"built-in target, not {brief(proposal)}."
+            ) from None
+
+    def _one(self, rng: Generator) -> Any:
+        law = self._law
+        if isinstance(law, Target):
+            return law.draw(rng)
+        if scipy_log_density(law) is None:
+            raise TypeError
+        return law.rvs(random_state=rng) if hasattr(law, "rvs") else law.sample(rng=rng)
+
+    def draw(self, n: int, rng: Generator) -> tuple[NDArray[Any], Floats]:
+        """`n` points, and the log density at each."""
+        law = self._law
+        if isinstance(law, Target):
+            y = law.draw(rng, n)
+            return y, BatchTarget(law).log_density(y) - law.log_normalizer
+        if not hasattr(law, "rvs"):
+            y = law.sample(n, rng=rng)
+        elif hasattr(law, "dist"):  # a law on the line; array parameters make it a vector
+            y = law.rvs(size=(n, *self.shape), random_state=rng)
+        else:
+            y = law.rvs(size=n, random_state=rng)
+        log_q = _scipy_rows(scipy_log_density(law), y)
+        if not (finite := np.isfinite(log_q)).all():
+            i = finite.argmin()
+            raise ValueError(
+                f"proposal has a log density of {log_q[i]} at its own draw {brief(y[i])}. "
+                "Check its parameters, or choose a less extreme one."
+            )
+        return y, log_q
+
+
+def require_cover(target: Any, proposal: Any) -> None:
+    """Refuse a proposal that is known never to visit part of the target. No draw could show it."""
+    kinds = [_discrete(law) for law in (target, proposal)]
+    if None not in kinds and kinds[0] != kinds[1]:
+        first, second = ("discrete" if kind else "continuous" for kind in kinds)
+        raise ValueError(f"The target is {first} and proposal is {second}. Use a {first} proposal.")
+    if hasattr(target, "support") and hasattr(proposal, "support"):
+        (low, high), (start, end) = target.support(), proposal.support()
+        if np.any(low < start) or np.any(high > end):
+            raise ValueError(
+                f"The target ranges from {brief(low)} to {brief(high)}, but proposal only from "
+                f"{brief(start)} to {brief(end)}. Use a proposal that covers the whole target."
+            )
+
+
+def _discrete(law: Any) -> bool | None:
+    if isinstance(law, Target):
+        return law.discrete
+    return None if scipy_log_density(law) is None else is_discrete(law)
+
+
+def _each(points: NDArray[Any]) -> Any:
+    return points.tolist() if points.ndim == 1 else points
+
+
+def _scipy_rows(log_density: Any, points: NDArray[Any]) -> Floats:
+    """A SciPy log density at each row. A law with array parameters has independent coordinates."""
+    # The Dirichlet law alone wants its points in columns.
+    columns = type(getattr(log_density, "__self__", None)).__name__ == "dirichlet_frozen"
+    values = np.asarray(log_density(points.T if columns else points), dtype=float)
+    if values.shape[:1] != (len(points),):
+        raise ValueError(
+            f"The proposal draws points of shape {points.shape[1:]}, which the target does not "
+            "take. Give them the same dimension."
+        )
+    return values.reshape(len(points), -1).sum(axis=1)
