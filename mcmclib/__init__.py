@@ -15,7 +15,7 @@ from mcmclib.kernels.base import Kernel
 from mcmclib.kernels.composition import cycle, mix
 from mcmclib.kernels.metropolis_hastings import metropolis_hastings
 from mcmclib.sampling import sample
-from mcmclib.trace import Trace
+from mcmclib.trace import Trace, recover
 
 __all__ = [
     "FiniteChain",
@@ -30,6 +30,7 @@ __all__ = [
     "models",
     "plots",
     "proposals",
+    "recover",
     "sample",
     "verify",
 ]

@@ -94,7 +94,11 @@ def can_compile(*values: Any) -> bool:
 
 
 def compiled(function: Any, *arguments: Any) -> Callable[..., Any] | None:
-    """`function` compiled for arguments of these types, or None, with a warning, if that fails."""
+    """`function` compiled for arguments of these types, or None, with a warning, if that fails.
+
+    The result does not look at its arguments' types again, which would take longer than a short
+    chain does. It must be given the same types.
+    """
     signature = tuple(numba.typeof(argument) for argument in arguments)
     with _COMPILING:
         if (function, signature) not in _COMPILED:
@@ -112,7 +116,8 @@ def compiled(function: Any, *arguments: Any) -> Callable[..., Any] | None:
                 )
                 dispatcher = None
             _COMPILED[function, signature] = dispatcher
-        return _COMPILED[function, signature]
+        dispatcher = _COMPILED[function, signature]
+        return dispatcher and dispatcher.overloads[signature].entry_point
 
 
 def _dispatcher(function: Any, signature: Any, on_disk: bool) -> Any:

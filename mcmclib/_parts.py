@@ -1,25 +1,44 @@
-"""Parts that hold working memory: tallies, scratch space, a scale that adapts."""
+"""Parts that hold working memory: tallies, scratch space, a scale that adapts.
 
+Such a part may have any of these methods, which are never compiled:
+
+- `_for_chain(x, burn_in)` returns the part made ready for one chain, with memory sized for `x`;
+- `_end_burn_in()` is called when draws begin to count;
+- `_statistics()` returns a dict for `Trace.statistics`, if the part is the whole kernel.
+"""
+
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from mcmclib._states import State
+
 
 def own_copy(part: Any) -> Any:
-    """`part` with copies of its writable arrays, so that each chain has its own.
-
-    Read-only arrays, such as a model's data, are shared.
-    """
+    """`part` with copies of its writable arrays. Read-only ones, such as data, are shared."""
     if isinstance(part, np.ndarray):
         return part.copy() if part.flags.writeable else part
-    if isinstance(part, tuple):
-        fields = map(own_copy, part)
-        return type(part)(*fields) if hasattr(part, "_fields") else tuple(fields)
-    return part
+    return _with_fields(part, own_copy)
+
+
+def for_chain(part: Any, x: State, burn_in: int = 0) -> Any:
+    """A copy of `part` for one chain that starts at `x`."""
+    if isinstance(part, np.ndarray):
+        return own_copy(part)
+    if hasattr(part, "_for_chain"):  # it sees to its own fields, whose states may differ from x
+        return own_copy(part)._for_chain(x, burn_in)
+    return _with_fields(part, lambda field: for_chain(field, x, burn_in))
+
+
+def _with_fields(part: Any, change: Callable[[Any], Any]) -> Any:
+    if not isinstance(part, tuple):
+        return part
+    return tuple.__new__(type(part), map(change, part))
 
 
 def end_burn_in(part: Any) -> None:
-    """Tell every part that wants to know, by a method `_end_burn_in`, that draws now count."""
+    """Tell every part that wants to know that draws now count."""
     if isinstance(part, tuple):
         for field in part:
             end_burn_in(field)

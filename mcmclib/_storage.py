@@ -1,6 +1,7 @@
 """The arrays that hold a run's draws."""
 
 import contextlib
+import math
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mcmclib._arguments import brief
+from mcmclib._arguments import Floats, brief
+from mcmclib._models import Model, shape_of
 from mcmclib._states import BadReturn, State, copy_of, entry
 
 UNNAMED = "x"
@@ -16,6 +18,38 @@ SAME_RECORD = "It must return a number, an array, a name or a dict of those, ali
 
 Record = Callable[[State], Any] | None
 Arrays = dict[str, NDArray[Any]]
+
+
+class Keeper:
+    """What a run keeps of each state: a model's quantities, and `record(x)` or else `x`."""
+
+    def __init__(self, model: Model, record: Record) -> None:
+        self.quantities, self.measurer, self.record = model._quantities, model._measurer, record
+        self.width = sum(math.prod(shape_of(axes)) for axes in self.quantities.values())
+        self.needs_states = record is not None or not self.quantities
+
+    def arrays(self, states: Any, values: Floats) -> Arrays:
+        """One array for each quantity, from the states and the measurer's rows of one chunk."""
+        if len(values) == 0:
+            return {}
+        arrays, column = {}, 0
+        for name, axes in self.quantities.items():
+            size = math.prod(shape_of(axes))
+            arrays[name] = values[:, column : column + size].reshape(len(values), *shape_of(axes))
+            column += size
+        if self.needs_states:
+            for name, rows in recorded(states, self.record).items():
+                if name in arrays:
+                    raise ValueError(
+                        f"This kernel keeps a quantity named {name!r} already. Have record return "
+                        'a dict with other names, as in record=lambda x: {"state": x}.'
+                    )
+                arrays[name] = rows
+        return arrays
+
+    def example(self, x: State) -> Arrays:
+        """Arrays of one row, with the shapes and types that a chain from `x` will have."""
+        return self.arrays([x], np.zeros((1, self.width)))
 
 
 def recorded(states: Any, record: Record) -> Arrays:

@@ -1,15 +1,15 @@
 """The one driver for every kernel."""
 
 from collections.abc import Iterable
+from concurrent.futures import Executor
 from typing import Any
 
 import numpy as np
 
 from mcmclib._arguments import Seed, as_count, as_list, as_rng, brief, can_call, warn
 from mcmclib._chain import Chain, locate
-from mcmclib._parts import own_copy
 from mcmclib._states import BadReturn
-from mcmclib._storage import Record
+from mcmclib._storage import Keeper, Record
 from mcmclib.kernels.base import as_kernel
 from mcmclib.trace import Trace, run_chains
 
@@ -27,11 +27,13 @@ def sample(
     thin: int = 1,
     record: Record = None,
     rng: Seed = None,
+    executor: Executor | None = None,
     progress: bool | None = None,
 ) -> Trace:
     """Run Markov chains and keep their draws.
 
     Each chain takes ``burn_in + n * thin`` steps. The start itself is not among the draws.
+    Compiled chains share the machine's cores. After an interrupt, `recover` has the draws so far.
 
     Parameters
     ----------
@@ -41,7 +43,8 @@ def sample(
         The number of draws to keep from each chain.
     x0 : number, array or name
         Where every chain starts. Whole numbers become floats if the kernel is continuous; to find
-        out, a step or proposal of your own may be tried a few times before the run.
+        out, a step or proposal of your own may be tried a few times before the run. A model's
+        kernel has a default.
     starts : sequence, optional
         A start for each chain, in place of `x0`.
     chains : int, optional
@@ -52,9 +55,13 @@ def sample(
     thin : int
         Keep the state after every `thin` steps.
     record : function, optional
-        Keep ``record(x)`` in place of the state x. It may return a dict of named quantities.
+        Keep ``record(x)`` in place of the state x. It may return a dict of named quantities. A
+        model's own quantities are kept as well, so ``record=np.copy`` adds its states to them.
     rng : int or numpy.random.Generator, optional
         The source of randomness. The same seed gives the same draws.
+    executor : concurrent.futures.Executor, optional
+        Where to run the chains: ``ProcessPoolExecutor()`` spreads plain Python over the cores, and
+        Dask's ``client.get_executor()`` over a cluster. The draws are the same.
     progress : bool, optional
         Whether to show a progress bar. By default one appears after a second and a half.
 
@@ -81,21 +88,21 @@ def sample(
     streams = np.random.default_rng(entropy).spawn(len(named_starts))
 
     running = []
-    for number, (name, start) in enumerate(named_starts):
+    for number, ((name, start), stream) in enumerate(zip(named_starts, streams, strict=True)):
         try:
-            x, log_p = kernel._begin(name, start)
+            part, x, log_p = kernel._begin(name, kernel._model._start(start, stream), burn_in)
         except BadReturn as error:
             locate(error, f"chain {number}, step 0, the start")
             raise
-        part = own_copy(kernel._part)
-        running.append(Chain(number, part, x, log_p, streams[number], burn_in, thin))
+        position = stream.bit_generator.state
+        running.append(Chain(number, part, x, log_p, stream, position, burn_in, thin))
         if np.shape(x) != np.shape(running[0].x):
             raise ValueError(
                 f"{name} has shape {np.shape(x)} but starts[0] has shape "
                 f"{np.shape(running[0].x)}. Give every chain a start of the same shape."
             )
 
-    trace = run_chains(running, n, record, progress)
+    trace = run_chains(running, n, Keeper(kernel._model, record), executor, progress)
     stuck = [chain.number for chain in running if chain.accepted == 0]
     if stuck and n * thin >= STUCK_AFTER:
         warn(
@@ -108,8 +115,6 @@ def sample(
 def _named_starts(x0: Any, starts: Any, chains: int | None) -> list[tuple[str, Any]]:
     """Each chain's start, with the name that an error should call it by."""
     if starts is None:
-        if x0 is None:
-            raise TypeError("Say where the chain starts, as in x0=0.0 or x0=[0, 0].")
         return [("x0", x0)] * (1 if chains is None else as_count("chains", chains))
     if x0 is not None:
         raise TypeError("Give x0, one start for all chains, or starts, one for each; not both.")

@@ -1,16 +1,20 @@
 """The output of a run."""
 
+import copy
 from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mcmclib import diagnostics
+from mcmclib import _export
 from mcmclib._arguments import Floats, as_count, brief
 from mcmclib._chain import Chain
 from mcmclib._progress import progress_bar
-from mcmclib._storage import Arrays, Record, allocate, recorded, store
+from mcmclib._run import Run
+from mcmclib._storage import UNNAMED, Arrays, Keeper, allocate
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,7 +23,8 @@ if TYPE_CHECKING:
 class Trace:
     """The draws of one or more chains, as `sample` returns them.
 
-    If `record` returned a dict, ``trace[name]`` gives each quantity and `names` lists them.
+    A model's kernel, or a `record` that returns a dict, keeps named quantities: ``trace[name]``
+    gives each and `names` lists them.
 
     Examples
     --------
@@ -36,14 +41,17 @@ class Trace:
 
     __iter__ = None  # otherwise Python would iterate by asking for trace[0]
 
-    def __init__(self, arrays: Arrays, chains: Sequence[Chain], record: Record) -> None:
-        self._arrays = arrays
+    def __init__(self, arrays: Arrays, n: int, chains: Sequence[Chain], keeper: Keeper) -> None:
+        self._arrays = arrays  # after an interrupt, some chains have more than n draws in them
+        self._n = n
         self._chains = chains
-        self._record = record
+        self._keeper = keeper
 
     @property
     def draws(self) -> NDArray[Any]:
         """The kept states, with shape ``(chains, n, *state shape)``."""
+        if UNNAMED in self._arrays:
+            return self[UNNAMED]
         if len(self._arrays) > 1:
             raise ValueError(
                 f"This trace holds several quantities, {self.names}. "
@@ -76,25 +84,39 @@ class Trace:
         accepted, tried = tallies[..., 0], tallies[..., 1]
         return accepted / np.where(tried > 0, tried, np.nan)
 
+    @property
+    def statistics(self) -> dict[str, NDArray[Any]]:
+        """What the kernel reports of its own work, such as a tuned step size: a row per chain."""
+        if not hasattr(self._chains[0].kernel, "_statistics"):
+            return {}
+        reports = [chain.kernel._statistics() for chain in self._chains]
+        return {name: np.array([report[name] for report in reports]) for name in reports[0]}
+
     def __getitem__(self, name: str) -> NDArray[Any]:
         if not isinstance(name, str) or name not in self._arrays:
             raise KeyError(
                 f"This trace holds {self.names}, not {brief(name)}. "
                 "To pick chains or steps, index an array: trace.draws[chain, step]."
             )
-        return self._arrays[name]
+        return self._arrays[name][:, : self._n]
 
     def __contains__(self, name: object) -> bool:
         return name in self._arrays
 
     def __repr__(self) -> str:
-        shapes = ", ".join(f"{name}: {array.shape}" for name, array in self._arrays.items())
+        shapes = ", ".join(f"{name}: {self[name].shape}" for name in self.names)
         return f"Trace({shapes}, acceptance rate {self.acceptance_rate.mean():.2f})"
 
-    def extend(self, n: int, *, progress: bool | None = None) -> "Trace":
-        """A new trace with `n` more draws per chain, equal to one longer run from the start."""
-        chains = [chain.copy() for chain in self._chains]
-        return run_chains(chains, as_count("n", n), self._record, progress, self._arrays)
+    def extend(
+        self, n: int, *, executor: Executor | None = None, progress: bool | None = None
+    ) -> "Trace":
+        """A new trace with `n` more draws per chain, equal to one longer run from the start.
+
+        `executor` and `progress` are as in `sample`.
+        """
+        chains = [replace(chain, rng=copy.deepcopy(chain.rng)) for chain in self._chains]
+        total = self._n + as_count("n", n)
+        return run_chains(chains, total, self._keeper, executor, progress, self._arrays)
 
     def summary(self) -> "pd.DataFrame":
         """A table with a row for each coordinate of each quantity.
@@ -103,52 +125,87 @@ class Trace:
         Monte Carlo standard error of the mean, the bulk effective sample size, and the
         rank-normalized split R-hat.
         """
-        import pandas as pd
+        return _export.summary(*self._labeled())
 
-        tables = []
-        for name, array in self._arrays.items():
-            if array.dtype == object:
-                raise TypeError(
-                    f"The draws are names such as {array.flat[0]!r}, which have no mean. Record "
-                    f"a number instead, for instance record=lambda x: x == {array.flat[0]!r}."
-                )
-            draws = array.reshape(*array.shape[:2], -1).astype(float, copy=False)
-            pooled = draws.reshape(-1, draws.shape[2])
-            low, median, high = np.quantile(pooled, [0.025, 0.5, 0.975], axis=0)
-            columns = {
-                "mean": pooled.mean(axis=0),
-                "sd": pooled.std(axis=0, ddof=1) if len(pooled) > 1 else np.nan,
-                "2.5%": low,
-                "50%": median,
-                "97.5%": high,
-                "mcse": diagnostics.mcse(draws),
-                "ess": diagnostics.ess(draws),
-                "r_hat": diagnostics.rhat(draws),
-            }
-            labels = [f"{name}{list(i) or ''}" for i in np.ndindex(array.shape[2:])]
-            tables.append(pd.DataFrame(columns, index=labels))
-        return pd.concat(tables)
+    def to_dataframe(self) -> "pd.DataFrame":
+        """The draws, with a row for each (chain, draw) and a column for each coordinate."""
+        return _export.dataframe(*self._labeled())
+
+    def to_arviz(self) -> Any:
+        """The draws as the posterior group of an ArviZ data set, with their names and labels.
+
+        To save a run, call ``to_netcdf(path)`` on the result. It needs ArviZ 0.23 or 1.x.
+        """
+        return _export.inference_data(*self._labeled())
+
+    def _labeled(self) -> tuple[Arrays, _export.Labels]:
+        arrays = {name: self[name] for name in self.names}
+        labels = {
+            name: [
+                range(axis) if isinstance(axis, int) else axis
+                for axis in self._keeper.quantities.get(name, array.shape[2:])
+            ]
+            for name, array in arrays.items()
+        }
+        return arrays, labels
+
+
+_cut_short: list[Trace] = []
+
+
+def recover() -> Trace:
+    """The draws of the latest run that an interrupt or an error cut short.
+
+    Every chain is cut to the length of the shortest. Nothing is lost by that: `Trace.extend` goes
+    on from where each one stopped, and gives the draws that an unbroken run would have.
+
+    Examples
+    --------
+    >>> import contextlib
+    >>> import mcmclib as mc
+    >>> def step(x, rng):
+    ...     if x == 5000:
+    ...         raise KeyboardInterrupt  # as the stop button does
+    ...     return x + 1
+    >>> with contextlib.suppress(KeyboardInterrupt):
+    ...     mc.sample(step, 1_000_000, x0=0)
+    >>> mc.recover().draws[0, :3].tolist()
+    [1, 2, 3]
+    """
+    if not _cut_short:
+        raise LookupError("There is nothing to recover: no run was cut short after keeping draws.")
+    return _cut_short[0]
 
 
 def run_chains(
-    chains: Sequence[Chain],
+    chains: list[Chain],
     n: int,
-    record: Record,
+    keeper: Keeper,
+    executor: Executor | None,
     progress: bool | None,
     earlier: Arrays | None = None,
 ) -> Trace:
-    """Run each chain for `n` more kept draws, which follow any `earlier` ones."""
-    if earlier is None:
-        done, arrays = 0, allocate(recorded([chains[0].x], record), len(chains), n)
-    else:
-        done = next(iter(earlier.values())).shape[1]
-        arrays = allocate({name: old[0] for name, old in earlier.items()}, len(chains), done + n)
-        for name, old in earlier.items():
-            arrays[name][:, :done] = old
-    with progress_bar(sum(chain.steps_for(n) for chain in chains), progress) as advance:
+    """Run each chain until it has kept `n` draws. `earlier` holds those that it has already."""
+    if executor is not None and not isinstance(executor, Executor):
+        raise TypeError(
+            f"executor must be a concurrent.futures executor, not {brief(executor)}. Use "
+            "ProcessPoolExecutor(), or client.get_executor() for Dask."
+        )
+    done = max(chain.kept for chain in chains)
+    example = {name: old[0] for name, old in (earlier or {}).items()} or keeper.example(chains[0].x)
+    arrays = allocate(example, len(chains), max(n, done))
+    for name, old in (earlier or {}).items():
         for chain in chains:
-            row = done
-            for states in chain.run(n, advance):
-                store(arrays, chain.number, row, recorded(states, record))
-                row += len(states)
-    return Trace(arrays, chains, record)
+            arrays[name][chain.number, : chain.kept] = old[chain.number, : chain.kept]
+    try:
+        with progress_bar(sum(chain.steps_to(n) for chain in chains), progress) as on_steps:
+            Run(chains, n, keeper, arrays, on_steps).finish(executor)
+    except BaseException as error:
+        if shortest := min(n, *(chain.kept for chain in chains)):
+            _cut_short[:] = [Trace(arrays, shortest, chains, keeper)]
+            if isinstance(error, KeyboardInterrupt):
+                error.add_note(
+                    f"mcmclib.recover() returns the {shortest:,} draws per chain so far."
+                )
+        raise
+    return Trace(arrays, n, chains, keeper)

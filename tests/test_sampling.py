@@ -128,6 +128,7 @@ def test_an_error_in_a_step_names_the_chain_and_step():
         ({"x0": None, "starts": [0, [1, 2]]}, r"starts\[1\] has shape"),
         ({"record": 3}, "record must be a function"),
         ({"record": lambda x: None}, "record returned None"),
+        ({"executor": 4}, "ProcessPoolExecutor"),
         ({"progress": "yes"}, "progress must be"),
         ({"n": 10**13}, r"80,000.0 GB.*thin=.*record="),
         ({"kernel": lambda x: -x}, "make a kernel first"),

@@ -8,7 +8,8 @@ from numpy.random import Generator
 
 from mcmclib._arguments import Seed, as_rng, brief, can_call
 from mcmclib._jit import can_compile, compilable, plain_compile_errors
-from mcmclib._parts import own_copy
+from mcmclib._models import NO_MODEL, Model
+from mcmclib._parts import for_chain
 from mcmclib._states import State, as_state, copy_of, differs, real_if_moved_by, returned_state
 
 
@@ -32,29 +33,32 @@ class Kernel:
     takes a single step and returns the new state.
     """
 
-    def __init__(self, part: Stepper, target: Any = None) -> None:
+    def __init__(self, part: Stepper, target: Any = None, model: Model = NO_MODEL) -> None:
         self._part = part
         self._target = target  # whose log density `step` carries, if that is known
+        self._model = model
 
     def __repr__(self) -> str:
         return f"Kernel({self._part!r})"
 
     def __call__(self, x: Any, rng: Seed = None) -> State:
-        x, log_p = self._begin("x", x)
-        return own_copy(self._part).step(x, log_p, as_rng(rng))[0]
+        generator = as_rng(rng)
+        part, x, log_p = self._begin("x", self._model._start(x, generator))
+        return part.step(x, log_p, generator)[0]
 
-    def _begin(self, name: str, start: Any) -> tuple[State, float]:
-        """A checked start and its log density."""
+    def _begin(self, name: str, start: Any, burn_in: int = 0) -> tuple[Stepper, State, float]:
+        """A part for one chain, its checked start, and the log density there."""
         x = as_state(name, start)
         with plain_compile_errors("your function", x), np.errstate(divide="ignore"):
             x = self._part.check_start(x)
-            log_p = float(self._part.log_density(x))
+            part = for_chain(self._part, x, burn_in)
+            log_p = float(part.log_density(x))
         if log_p == -math.inf:
             raise ValueError(
                 f"The target has zero density at the start, {name} = {brief(x)}. "
                 "Start at a point where the log density is finite."
             )
-        return x, log_p
+        return part, x, log_p
 
 
 @compilable

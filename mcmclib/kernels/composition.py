@@ -11,6 +11,7 @@ from mcmclib._arguments import Floats, as_list, as_option, as_weights
 from mcmclib._choices import shuffled, weighted_index
 from mcmclib._jit import compilable
 from mcmclib._lists import items_of, tree_of
+from mcmclib._models import NO_MODEL, Model
 from mcmclib._states import State, start_for_all
 from mcmclib._targets import same_target
 from mcmclib.kernels.base import Kernel, as_kernel
@@ -105,8 +106,8 @@ def mix(kernels: Iterable[Any], weights: ArrayLike | None = None) -> Kernel:
     [[0.7 0.1]]
     """
     listed = as_list("kernels", kernels, "mix([first, second])")
-    parts, target = _gather(listed)
-    return Kernel(Mix(parts, as_weights("weights", weights, len(listed))), target)
+    parts, target, model = _gather(listed)
+    return Kernel(Mix(parts, as_weights("weights", weights, len(listed))), target, model)
 
 
 def cycle(*kernels: Any, order: str = "fixed") -> Kernel:
@@ -133,17 +134,18 @@ def cycle(*kernels: Any, order: str = "fixed") -> Kernel:
     as_option("order", order, ("fixed", "palindrome", "random"))
     given = kernels[0] if len(kernels) == 1 and isinstance(kernels[0], Iterable) else kernels
     listed = as_list("kernels", given, "cycle(first, second)")
-    parts, target = _gather(listed)
+    parts, target, model = _gather(listed)
     turns = np.arange(len(listed))
     if order == "palindrome":
         turns = np.concatenate([turns, turns[-2::-1]])
-    return Kernel(Cycle(parts, turns, order == "random"), target)
+    return Kernel(Cycle(parts, turns, order == "random"), target, model)
 
 
-def _gather(listed: Sequence[Any]) -> tuple[Kernels, Any]:
-    """The parts, and their target if they are known to share one."""
+def _gather(listed: Sequence[Any]) -> tuple[Kernels, Any, Model]:
+    """The parts, their target if they are known to share one, and the first model among them."""
     kernels = [as_kernel(f"kernels[{i}]", kernel) for i, kernel in enumerate(listed)]
     target = kernels[0]._target
     shared = all(same_target(kernel._target, target) for kernel in kernels)
     tree = tree_of([kernel._part for kernel in kernels])
-    return Kernels(tree, np.zeros((len(kernels), 2)), shared), target if shared else None
+    model = next((kernel._model for kernel in kernels if kernel._model is not NO_MODEL), NO_MODEL)
+    return Kernels(tree, np.zeros((len(kernels), 2)), shared), target if shared else None, model

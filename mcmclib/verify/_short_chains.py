@@ -9,8 +9,8 @@ from numpy.random import Generator
 from mcmclib._arguments import brief
 from mcmclib._chain import locate
 from mcmclib._jit import can_compile
-from mcmclib._parts import own_copy
-from mcmclib._states import FINITE_STATE, BadReturn, copy_of
+from mcmclib._parts import for_chain
+from mcmclib._states import FINITE_STATE, BadReturn, copy_of, entry
 from mcmclib.kernels.base import Kernel, UserStep
 from mcmclib.verify._exact_draws import States
 
@@ -28,12 +28,12 @@ class ShortChains:
 
     def run(self, starts: States, horizons: Sequence[int], rng: Generator) -> list[States]:
         """Where the chains are after each number of steps in `horizons`."""
-        part = own_copy(self.kernel._part)
-        step, log_density = part.step, part.log_density
         kept: list[list[object]] = [[] for _ in horizons]
         legs = list(zip(np.diff(horizons, prepend=0).tolist(), kept, strict=True))
         with np.errstate(divide="ignore"):  # log(0) is an ordinary way to say "zero density"
             starts = self._in_the_kernels_form(starts)
+            part = for_chain(self.kernel._part, entry(starts, 0))
+            step, log_density = part.step, part.log_density
             try:
                 for x in starts.tolist() if starts.ndim == 1 else starts.copy():
                     log_p = log_density(x)
@@ -73,7 +73,7 @@ class ShortChains:
 
     def _begin(self, start: States) -> States:
         try:
-            return np.asarray(self.kernel._begin("draw_exact(rng)", start)[0])
+            return np.asarray(self.kernel._begin("draw_exact(rng)", start)[1])
         except ValueError as error:
             _fail_if_not_finite(error)
             if "zero density" in str(error):

@@ -1,0 +1,160 @@
+"""Takes chains to a given length in short chunks: in turn, on threads, or on a user's executor.
+
+Between chunks the progress bar moves and an interrupt is heard. Where they are cut has no effect
+on the draws.
+"""
+
+import os
+import traceback
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from typing import Any
+
+import numpy as np
+
+from mcmclib._chain import Chain, Chunk
+from mcmclib._storage import Arrays, Keeper, store
+
+CHUNK_SECONDS = 0.1
+REMOTE_SECONDS = 0.4  # a chunk that is sent to another process has to pay for the trip
+CHUNK_BYTES = 2**23
+FIRST_TURN = 64  # steps
+
+Result = tuple[Chain, Arrays, float]
+
+
+class Run:
+    """Fills `arrays` until each chain has kept `n` draws. `chains` always matches what is there."""
+
+    def __init__(
+        self,
+        chains: list[Chain],
+        n: int,
+        keeper: Keeper,
+        arrays: Arrays,
+        on_steps: Callable[[int], None],
+    ) -> None:
+        self.chains, self.n, self.keeper, self.arrays = chains, n, keeper, arrays
+        self.on_steps = on_steps
+        self.waiting = deque(chain.number for chain in chains if chain.steps_to(n))
+        self.size, self.seconds = 4, CHUNK_SECONDS
+        row_bytes = 8 * keeper.width + keeper.needs_states * np.asarray(chains[0].x).nbytes
+        self.largest = max(CHUNK_BYTES // (row_bytes + 50), 1) * chains[0].thin
+        self._loops: dict[Any, Any] = {}
+
+    def finish(self, executor: Executor | None) -> None:
+        if executor is not None:
+            self._on(executor, len(self.chains))
+            return
+        threads = min(cores(), len(self.waiting))
+        if threads > 1 and all(self._fast(chain) for chain in self.chains):
+            with ThreadPoolExecutor(threads) as pool:
+                self._on(pool, threads + 1)
+        else:
+            self._in_turn()
+
+    def _in_turn(self) -> None:
+        """Turns double in length, whatever the clock says.
+
+        So an interrupt finds all chains well along, and yet a user's function that remembers its
+        calls sees them in the same order on every run.
+        """
+        while self.waiting:
+            i = self.waiting.popleft()
+            turn_ends = max(2 * self.chains[i].steps, FIRST_TURN) if self.waiting else np.inf
+            while steps := min(self._steps(i), turn_ends - self.chains[i].steps):
+                chain = self.chains[i]
+                self._commit(
+                    self._result(chain.advance(int(steps), self.keeper, self._fast(chain)))
+                )
+            if self._steps(i):
+                self.waiting.append(i)
+
+    def _on(self, executor: Executor, at_once: int) -> None:
+        local = isinstance(executor, ThreadPoolExecutor)
+        self.seconds = CHUNK_SECONDS if local else REMOTE_SECONDS
+        pending: set[Future[Any]] = set()
+        try:
+            while self.waiting or pending:
+                while self.waiting and len(pending) < at_once:
+                    i = self.waiting.popleft()
+                    chain, task = self.chains[i], (self._steps(i), self.keeper)
+                    if local:
+                        pending.add(executor.submit(chain.advance, *task, self._fast(chain)))
+                    else:
+                        pending.add(executor.submit(_work, _packed((chain, *task))))
+                # With a timeout, since on Windows a bare wait does not hear an interrupt.
+                done, pending = wait(pending, CHUNK_SECONDS, FIRST_COMPLETED)
+                for future in done:
+                    result = self._result(future.result()) if local else _unpacked(future.result())
+                    self._commit(result)
+                    if self._steps(result[0].number):
+                        self.waiting.append(result[0].number)
+        finally:
+            for future in pending:
+                future.cancel()
+
+    def _steps(self, i: int) -> int:
+        return min(self.size, self.largest, self.chains[i].steps_to(self.n))
+
+    def _fast(self, chain: Chain) -> Any:
+        kind = type(chain.x), getattr(chain.x, "dtype", None)
+        if kind not in self._loops:
+            self._loops[kind] = chain.compiled_loop(self.keeper)
+        return self._loops[kind]
+
+    def _result(self, chunk: Chunk) -> Result:
+        return chunk.chain, self.keeper.arrays(chunk.states, chunk.values), chunk.seconds
+
+    def _commit(self, result: Result) -> None:
+        chain, rows, seconds = result
+        before = self.chains[chain.number]
+        if rows:
+            store(self.arrays, chain.number, before.kept, rows)
+        self.chains[chain.number] = chain
+        steps = chain.steps - before.steps
+        pace = int(steps * self.seconds / (seconds + 1e-9))
+        self.size = max(min(pace, max(64 * steps, self.size)), 1)
+        self.on_steps(steps)
+
+
+def cores() -> int:
+    """How many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+# Plain pickle, which executors use, cannot send a lambda or a function defined in a notebook.
+
+
+def _packed(task: Any) -> bytes:
+    import cloudpickle
+
+    try:
+        return bytes(cloudpickle.dumps(task))
+    except Exception as error:
+        raise TypeError(
+            f"The kernel cannot be sent to another process: {error}. Your functions must not "
+            "refer to open files, locks or the like. Or leave executor out."
+        ) from None
+
+
+def _work(task: bytes) -> bytes:
+    import cloudpickle
+
+    chain, steps, keeper = cloudpickle.loads(task)
+    try:
+        chunk = chain.advance(steps, keeper, chain.compiled_loop(keeper))
+        return _packed((chunk.chain, keeper.arrays(chunk.states, chunk.values), chunk.seconds))
+    except Exception as error:
+        error.add_note("In the worker:\n" + "".join(traceback.format_tb(error.__traceback__)[-2:]))
+        return _packed(error)
+
+
+def _unpacked(answer: bytes) -> Result:
+    import cloudpickle
+
+    result = cloudpickle.loads(answer)
+    if isinstance(result, Exception):
+        raise result
+    return result
