@@ -16,6 +16,8 @@ MARKER = "<!-- The reference is generated here, from each public module's __all_
 def setup(app: Sphinx) -> None:
     app.connect("config-inited", read_only_listed_pages, priority=950)  # after the contents load
     app.connect("source-read", fill_in)
+    app.connect("autodoc-process-docstring", keep_colons, priority=400)  # before napoleon
+    app.connect("html-page-context", drop_thebe)
 
 
 def read_only_listed_pages(app: Sphinx, config: Config) -> None:
@@ -31,6 +33,20 @@ def fill_in(app: Sphinx, page: str, source: list[str]) -> None:
     elif MARKER in source[0]:
         sections = reference(importlib.import_module("mcmclib"))
         source[0] = source[0].replace(MARKER, "\n".join(sections))
+
+
+def keep_colons(
+    app: Sphinx, what: str, name: str, obj: object, options: object, lines: list[str]
+) -> None:
+    """Napoleon takes what precedes a colon in a property's summary for a type. Give it none."""
+    if what in ("attribute", "property") and lines and ":" in lines[0]:
+        lines[0] = f": {lines[0]}"
+
+
+def drop_thebe(app: Sphinx, page: str, template: str, context: dict, doctree: object) -> None:
+    """Jupyter Book adds this loader of remote kernels twice, which is an error on every page."""
+    scripts = context["script_files"]
+    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename} {s.attributes}".lower()]
 
 
 def reference(module: ModuleType) -> Iterator[str]:

@@ -26,8 +26,8 @@ class LiveSliders(ipywidgets.VBox):
         @functools.lru_cache(CACHED_FRAMES)
         def picture_at(positions: tuple[int, ...]) -> tuple[bytes, int, str, str]:
             frame = frame_at(positions)
-            tooltip = f"{frame.description} at {setting(sliders, positions)}"
-            return frame.png(), frame.size_on_page[0], tooltip, frame.printed
+            alt = f"{frame.description} at {setting(sliders, positions)}"
+            return frame.png(), frame.size_on_page[0], alt, frame.printed
 
         # The first frame is drawn before any widget exists, so its error is the cell's error.
         width = picture_at(tuple(slider.start for slider in sliders))[1]
@@ -49,19 +49,22 @@ class LiveSliders(ipywidgets.VBox):
 
     def _redraw(self, change: object = None) -> None:
         try:
-            png, _, tooltip, text = self._picture_at(tuple(c.index for c in self._controls))
+            png, _, alt, text = self._picture_at(tuple(c.index for c in self._controls))
         except Exception as error:
             # Left to itself, the error would go to a log that nobody has open.
             text = "".join(traceback.format_exception_only(error))
             self._image.layout.visibility = "hidden"  # it shows other values than the sliders do
-            style = "color: var(--jp-error-color1, #c00)"
+            alt, style = "", "color: var(--jp-error-color1, #c00)"
         else:
-            self._image.value, self._image.tooltip = png, tooltip
+            self._image.value = png
             self._image.layout.visibility = "visible"
             style = ""
-        self._text.value = text and (
-            f'<pre style="white-space: pre-wrap; line-height: 1.3; {style}">{escape(text)}</pre>'
-        )
+        # An Image widget takes no alternative text, and a tooltip breaks it in the browser.
+        html = f'<div role="img" aria-label="{escape(alt)}"></div>' if alt else ""
+        if text:
+            style = f"white-space: pre-wrap; line-height: 1.3; {style}"
+            html += f'<pre style="{style}">{escape(text)}</pre>'
+        self._text.value = html
 
 
 def _control(slider: Slider, width: int) -> ipywidgets.SelectionSlider:

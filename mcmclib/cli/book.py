@@ -11,6 +11,7 @@ from pathlib import Path
 
 from mcmclib.cli._book_runs import run_notebooks
 from mcmclib.cli._errors import CommandError
+from mcmclib.cli._execute import _COLOR
 from mcmclib.cli.sync import _find_root
 
 EXTRA = ("jupyter_book.sphinx", "sphinx-mathjax-offline")  # modules that the extra brings
@@ -93,14 +94,14 @@ def _build_pages(root: Path, output: Path) -> Path:
     ]
     result = subprocess.run(
         command,
-        env={**os.environ, "NO_COLOR": "1", "PYTHONUTF8": "1"},
+        env={**os.environ, "PYTHONUTF8": "1"},
         capture_output=True,
         encoding="utf-8",
         errors="replace",
     )
     if result.returncode != 0:
         # After Sphinx's report comes Jupyter Book's own traceback, which only says to look above.
-        report = result.stderr.rpartition("Traceback (most recent call last):")[0].strip()
-        report = (report or result.stdout + result.stderr).replace(f"{root}{os.sep}", "")
+        report = result.stderr.rsplit("Traceback (most recent call last):", 1)[0].strip()
+        report = _COLOR.sub("", report or result.stderr).replace(f"{root}{os.sep}", "")
         raise CommandError(f"the site was not built. Warnings count as errors.\n{report}")
     return output / "_build" / "html"

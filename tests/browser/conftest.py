@@ -13,10 +13,6 @@ from playwright.sync_api import expect, sync_playwright
 PATIENCE = 120_000  # milliseconds; only a failing test waits this long
 
 
-def pytest_configure(config):
-    config.addinivalue_line("markers", "browser: drives Chromium; select with -m browser")
-
-
 def pytest_runtest_setup(item):
     if "browser" not in item.config.option.markexpr:
         pytest.skip("browser tests run with `pytest -m browser`")

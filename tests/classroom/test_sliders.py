@@ -93,7 +93,8 @@ def test_an_error_while_sliding_is_shown_and_then_cleared(show):
     assert image.layout.visibility == "hidden"
     assert plt.get_fignums() == []
     slider.index = 0
-    assert (text.value, image.layout.visibility) == ("", "visible")
+    assert "ValueError" not in text.value
+    assert image.layout.visibility == "visible"
 
 
 def test_what_draw_prints_or_warns_goes_with_its_picture(show, capsys):

@@ -1,0 +1,195 @@
+"""A student's first session, in the JupyterLab that `mcmclib lab` starts."""
+
+import io
+import json
+import os
+import re
+import subprocess
+import sys
+import time
+from urllib.parse import urlsplit
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from tests.browser.players import ANIMATIONS, pictures_along, play
+
+pytestmark = pytest.mark.browser
+
+OPTIONS = [
+    "--no-browser",
+    "--ip=127.0.0.1",
+    "--port=0",
+    "--LabApp.expose_app_in_browser=True",
+    # These three would have the server itself go on the network.
+    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    "--LabApp.news_url=None",
+    "--LabApp.extension_manager=readonly",
+]
+PANEL = "window.jupyterapp?.shell.currentWidget"
+RIGHT_ANSWER = """rides = np.zeros((5, 5))
+for a, b in [(0, 1), (0, 3), (1, 2), (2, 3), (2, 3), (3, 4)]:
+    rides[[a, b], [b, a]] += 1
+P_no_linger = rides / rides.sum(axis=1, keepdims=True)
+P_lazy = (np.eye(5) / 2 + P_no_linger / 2)"""
+
+
+@pytest.fixture
+def address(browser, tmp_path):
+    """Start the command as a new user would, and return the address that it prints."""
+    places = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
+    environment = {**os.environ, **{name: str(tmp_path / name) for name in places}}
+    for name in ("MCMCLIB_DISPLAY", "MPLBACKEND"):  # the test suite's, not a student's
+        environment.pop(name, None)
+    settings = tmp_path / "JUPYTER_CONFIG_DIR/lab/user-settings/@jupyterlab/apputils-extension"
+    settings.mkdir(parents=True)
+    (settings / "notification.jupyterlab-settings").write_text(json.dumps({"fetchNews": "false"}))
+
+    log = tmp_path / "lab.log"
+    with log.open("w") as output:
+        server = subprocess.Popen(
+            [sys.executable, "-m", "mcmclib", "lab", *OPTIONS],
+            cwd=tmp_path,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
+        )
+    try:
+        deadline = time.monotonic() + 120
+        while not (found := re.search(r"(http://127\.0\.0\.1:[1-9]\S+)\n", log.read_text())):
+            assert server.poll() is None, log.read_text()
+            assert time.monotonic() < deadline, log.read_text()
+            time.sleep(0.2)
+        yield found[1]
+    finally:
+        server.terminate()  # JupyterLab then stops its kernels
+        try:
+            server.wait(60)
+        finally:
+            server.kill()
+
+
+@pytest.fixture
+def page(address, open_page, outside_requests):
+    page = open_page(f"http://{urlsplit(address).netloc}")
+    page.goto(address)
+    wait_for_kernel(page, "course/00_start_here.ipynb")
+    yield page
+    assert outside_requests == []
+
+
+def wait_for_kernel(page, path):
+    """Cells that are run before the kernel is ready are dropped in silence."""
+    page.wait_for_function(
+        f"""path => {{
+            const panel = {PANEL}, kernel = panel?.sessionContext?.session?.kernel;
+            return panel?.context?.path === path && panel.sessionContext.isReady
+                && kernel?.connectionStatus === "connected" && kernel.status === "idle";
+        }}""",
+        arg=path,
+    )
+
+
+def command(page, name, **arguments):
+    """Start a command of JupyterLab's menus."""
+    page.evaluate(
+        "([name, args]) => { jupyterapp.commands.execute(name, args) }", [name, arguments]
+    )
+
+
+def run_all(page):
+    """Run every cell, wait for the last, and require that none complained."""
+    command(page, "notebook:clear-all-cell-outputs")
+    cells = f"{PANEL}.model.toJSON().cells.filter(c => c.cell_type === 'code' && c.source.length)"
+    page.wait_for_function(f"{cells}.every(c => c.execution_count === null)")
+    command(page, "notebook:run-all-cells")
+    page.wait_for_function(
+        f"{cells}.every(c => c.execution_count !== null)"
+        f" || {cells}.some(c => c.outputs.some(o => o.output_type === 'error'))"
+    )
+    outputs = page.evaluate(f"{cells}.flatMap(c => c.outputs).map(o => ({{ ...o, data: null }}))")
+    assert [o for o in outputs if o["output_type"] == "error" or o.get("name") == "stderr"] == []
+
+
+def go_to(page, text):
+    """Select the first code cell that holds `text`, and return it once it is in view."""
+    index = page.evaluate(
+        f"""async text => {{
+            const notebook = {PANEL}.content;
+            const index = notebook.widgets.findIndex(
+                ({{ model }}) => model.type === "code" && model.sharedModel.source.includes(text));
+            if (index < 0) throw new Error(`no cell holds ${{text}}`);
+            notebook.deselectAll();
+            notebook.activeCellIndex = index;
+            await notebook.scrollToItem(index, "center");
+            return index;
+        }}""",
+        text,
+    )
+    panel = page.locator("#" + page.evaluate(f"CSS.escape({PANEL}.id)"))
+    return panel.locator(f".jp-Cell[data-windowed-list-index='{index}']")
+
+
+def difference(*screenshots):
+    """The share of pixels that differ plainly between two screenshots."""
+    a, b = (Image.open(io.BytesIO(png)).convert("L").resize((320, 128)) for png in screenshots)
+    return np.mean(abs(np.array(a, dtype=int) - np.array(b)) > 40)
+
+
+def test_the_first_lecture_runs_slides_and_plays(page, screenshot):
+    expect(page.locator(".jp-Notebook h1")).to_contain_text("Start here")
+    screenshot(page, "lab-opened")
+    still = go_to(page, "explore(")
+    expect(still).to_contain_text("Run this cell to get a slider")
+    screenshot(page, "lab-stored-slider")
+    run_all(page)
+
+    box = go_to(page, "explore(").locator(".mcmclib-sliders")
+    image, label = box.locator("img"), box.locator(".widget-readout").first
+    description = box.locator("div[role=img]")
+    expect(description).to_have_attribute("aria-label", re.compile(" = "))
+    image.evaluate("img => img.decode()")
+    before, value = image.screenshot(), label.inner_text()
+    box.get_by_role("slider").first.press("ArrowRight")
+    expect(label).not_to_have_text(value)
+    # The kernel sends the description after the picture.
+    moved = re.compile(rf" = {re.escape(label.inner_text())}(,|$)")
+    expect(description).to_have_attribute("aria-label", moved)
+    image.evaluate("img => img.decode()")
+    assert difference(before, image.screenshot()) > 0.01
+    box.scroll_into_view_if_needed()
+    screenshot(page, "lab-slider")
+
+    player = go_to(page, "animate(").locator(ANIMATIONS)
+    play(player)
+    assert len(set(pictures_along(player, player.get_by_role("slider")))) > 1
+    player.scroll_into_view_if_needed()
+    screenshot(page, "lab-animation")
+
+
+def test_a_wrong_answer_gets_a_hint_and_the_right_one_passes(page, screenshot):
+    sheet = "exercises/02_metro_walk.ipynb"
+    command(page, "docmanager:open", path=sheet)
+    wait_for_kernel(page, sheet)
+    run_all(page)
+    verdict = go_to(page, 'check("metro.2"').locator(".jp-OutputArea")
+    expect(verdict).to_contain_text("○ metro.2: not attempted yet")
+
+    def answer(anchor, code):
+        editor = go_to(page, anchor).locator(".cm-content")
+        editor.click()
+        editor.press("ControlOrMeta+a")
+        page.keyboard.insert_text(code)
+        editor.press("ControlOrMeta+Enter")
+        go_to(page, 'check("metro.2"')
+        command(page, "notebook:run-cell")
+
+    answer("P_lazy = ", f"{RIGHT_ANSWER}.T")
+    expect(verdict).to_contain_text(re.compile(r"✗ metro\.2: not yet.*(column|transpose)"))
+    screenshot(page, "lab-wrong-answer")
+    answer("P_lazy = ", RIGHT_ANSWER)
+    expect(verdict).to_contain_text("✓ metro.2: correct")
+    screenshot(page, "lab-right-answer")
