@@ -84,7 +84,7 @@ def rejection(
         If the target is above the envelope at any proposal. A violation where no proposal
         happens to land goes unseen, so a run that passes does not prove the bound.
     RuntimeError
-        If `max_trials` proposals give fewer than `size` draws.
+        If `max_trials` proposals give fewer than `size` draws, or as soon as they plainly will.
 
     Examples
     --------
@@ -100,7 +100,7 @@ def rejection(
     limit = 10**6 + 100 * size if max_trials is None else as_count("max_trials", max_trials, size)
 
     draws, times, found, tried = [], [], 0, 0
-    while found < size and tried < limit:
+    while found < size and not _hopeless(found, size, tried, limit):
         y, log_q = q.draw(_batch_size(size - found, found, tried, width), generator)
         log_accept = _log_acceptance(target.log_density(y), log_q, log_m, y)
         accepted = np.flatnonzero(np.log(uniforms(generator, len(y))) < log_accept)
@@ -109,8 +109,13 @@ def rejection(
         times.append(tried + accepted)
         found, tried = found + len(accepted), tried + len(y)
     if found < size:
-        raise RuntimeError(_out_of_trials(found, size, limit))
+        raise RuntimeError(_out_of_trials(found, size, min(tried, limit), limit))
     return RejectionSample(np.concatenate(draws), np.diff(np.concatenate(times), prepend=-1))
+
+
+def _hopeless(found: int, size: int, tried: int, limit: int) -> bool:
+    """Whether the limit is reached, or would be even at a far better rate than that seen so far."""
+    return tried >= limit or 2 * (found + 25) * limit < size * tried
 
 
 def _batch_size(missing: int, found: int, tried: int, width: int) -> int:
@@ -139,13 +144,13 @@ def _rounded(point: Any) -> str:
     return f"{point:.4g}" if np.ndim(point) == 0 else brief(np.round(point, 4))
 
 
-def _out_of_trials(found: int, size: int, limit: int) -> str:
+def _out_of_trials(found: int, size: int, tried: int, limit: int) -> str:
     remedy = (
-        f"At this rate it needs about {limit * size / found:.0e} in all. Raise max_trials, or use"
+        f"At this rate it needs about {tried * size / found:.0e} in all. Raise max_trials, or use"
         if found
         else "Check that the proposal reaches the target and that log_bound is a log, or use"
     )
     return (
-        f"Gave up after max_trials = {limit:,} proposals, with {found:,} of {size:,} draws "
-        f"accepted. {remedy} a tighter bound or a proposal closer to the target."
+        f"Gave up with {found:,} of {size:,} draws accepted after {tried:,} proposals (max_trials "
+        f"= {limit:,}). {remedy} a tighter bound or a proposal closer to the target."
     )
