@@ -8,6 +8,7 @@ import numpy as np
 from mcmclib._arguments import Floats, brief
 from mcmclib._states import BadReturn, returned_number
 from mcmclib._targets import Target, is_discrete, scipy_log_density
+from mcmclib.models.orion import OrionLaw
 
 # A view is chosen from these quantiles of a law.
 LEVELS = np.array([0.0005, 0.025, 0.975, 0.9995])
@@ -24,6 +25,10 @@ class Law:
         Where nearly all the mass lies, if that is known without a search.
     log_normalizer : float or None
         None if it must be found numerically.
+    stars : ndarray or None
+        Orion's, which are drawn with its contours.
+    grids : dict
+        The log density on each planar grid asked for so far. An animation asks for one many times.
     """
 
     def __init__(self, target: Any) -> None:
@@ -33,6 +38,11 @@ class Law:
         self.discrete: bool | None = None
         self.limits: Floats | None = None
         self.log_normalizer: float | None = None
+        part = getattr(target, "_part", target)
+        self.stars: Floats | None = np.array(part.stars) if isinstance(part, OrionLaw) else None
+        self.grids: dict[Any, Floats] = {}
+        # A built-in target checks each point, which on a planar grid costs more than the formula.
+        self._formula = part.log_density if isinstance(target, Target) else None
         self._failure: Exception | None = None
         self._vectorized = None if isinstance(target, type) else scipy_log_density(target)
         self._function: Any = getattr(target, "log_density", target)
@@ -59,6 +69,8 @@ class Law:
         with np.errstate(all="ignore"):
             if self._vectorized is not None:
                 values = np.asarray(self._vectorized(points), dtype=float).reshape(len(points))
+            elif self._formula is not None and points.ndim == 2:
+                values = np.array([self._formula(x) for x in points])
             else:
                 each = points.tolist() if points.ndim == 1 else points.copy()
                 values = np.array([self._at(x) for x in each])

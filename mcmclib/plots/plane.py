@@ -8,6 +8,7 @@ from scipy.ndimage import gaussian_filter
 
 from mcmclib._arguments import Floats, as_floats
 from mcmclib.diagnostics._draws import is_trace
+from mcmclib.models import Orion
 from mcmclib.plots._common import as_limits, chain_colors, finish, range_of
 from mcmclib.plots._targets import Law
 from mcmclib.plots.style import EXACT, axes_or_new
@@ -126,12 +127,30 @@ def contours(ax: Axes | None, law: Law, box: Floats, color: Any = None) -> Axes:
     if not inside.all():
         blurred = gaussian_filter(inside.astype(float), 1.2)  # or a curved edge is a staircase
         ax.contour(xs, ys, blurred, [0.5], linewidths=1.2, **style)
+    if law.stars is not None:
+        _mark_stars(ax, law.stars)
     return _frame(ax, box)
+
+
+def _mark_stars(ax: Axes, stars: Floats) -> None:
+    ax.plot(*stars.T, "*", color=EXACT, markersize=9, mec="white", mew=0.5, zorder=3.5)
+    # Each name stands just outside its star's last contour.
+    for name, row, side in [("Betelgeuse", Orion.betelgeuse, 1), ("Rigel", Orion.rigel, -1)]:
+        x, y = stars[row]
+        align = "bottom" if side > 0 else "top"
+        ax.text(x, y + 3.1 * side, name, ha="center", va=align, fontsize="small", clip_on=True)
 
 
 def padded(box: Floats) -> Floats:
     """`box` with a margin, so that an edge of the support lies inside it."""
     return box + np.diff(box) * [-0.05, 0.05]
+
+
+def with_target(law: Law, box: Floats) -> Floats:
+    """`box`, enlarged to take in the target around it."""
+    if law.limits is not None:
+        return _union(box, law.limits)
+    return _grown(law, box) if law.stars is None else _union(box, np.array(Orion().limits))
 
 
 def _planar_chains(draws: Any) -> Floats:
@@ -154,9 +173,7 @@ def _backdrop(ax: Axes | None, target: Any, box: Floats, limits: Any) -> Axes:
     if limits is not None:
         box = as_limits(limits, 2)
     else:
-        if law is not None:
-            box = _grown(law, box) if law.limits is None else _union(box, law.limits)
-        box = padded(box)
+        box = padded(box if law is None else with_target(law, box))
         if isinstance(ax, Axes) and ax.has_data():  # what is there already must stay in view
             box = _union(box, np.sort([ax.get_xlim(), ax.get_ylim()]))
     return _frame(axes_or_new(ax, HEIGHT), box) if law is None else contours(ax, law, box)
@@ -180,8 +197,11 @@ def _grown(law: Law, box: Floats) -> Floats:
 
 def _on_grid(law: Law, box: Floats, size: int) -> tuple[Floats, Floats, Floats]:
     xs, ys = (np.linspace(low, high, size) for low, high in box)
-    points = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
-    return xs, ys, law.log_density(points).reshape(size, size)
+    key = (size, *box.flat)
+    if key not in law.grids:
+        points = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
+        law.grids[key] = law.log_density(points).reshape(size, size)
+    return xs, ys, law.grids[key]
 
 
 def _frame(ax: Axes, box: Floats) -> Axes:
