@@ -1,0 +1,55 @@
+"""What every benchmark needs: a clock, a row of the table, and its peer."""
+
+import importlib
+import math
+import time
+from typing import NamedTuple
+
+
+class Row(NamedTuple):
+    """One measurement, beside the figure that it is compared with, if any.
+
+    The ratio is `ours / theirs`, and `bar` is the least that will do. With `at_most`, as for a
+    cost, it is the most.
+    """
+
+    name: str
+    unit: str
+    ours: float
+    peer: str = ""
+    theirs: float | None = None
+    bar: float | None = None
+    at_most: bool = False
+
+    @property
+    def ratio(self):
+        return None if self.theirs is None else self.ours / self.theirs
+
+    @property
+    def missed(self):
+        if self.bar is None or self.ratio is None:
+            return False
+        return not (self.ratio <= self.bar if self.at_most else self.ratio >= self.bar)
+
+
+class MissingPeer(Exception):
+    """A package to compare with is not installed."""
+
+
+def peer(name):
+    """Import a package of the `benchmarks` dependency group."""
+    try:
+        return importlib.import_module(name)
+    except ModuleNotFoundError as error:
+        raise MissingPeer(error.name) from None
+
+
+def cpu_seconds(function, repeats=3):
+    """The least CPU time that `function()` takes, after one call that is left to compile."""
+    function()
+    best = math.inf
+    for _ in range(repeats):
+        began = time.process_time()
+        function()
+        best = min(best, time.process_time() - began)
+    return best
