@@ -44,7 +44,7 @@ class BatchTarget:
         if values.shape != (len(points),) or values.dtype.kind not in "iuf":
             return None
         # A function of one point can give the right shape by accident, having mixed up the rows.
-        rows = [0, -1, values.argmax()]
+        rows = [0, -1, int(values.argmax())]
         for x, value in zip(_each(points[rows]), values[rows], strict=True):
             with contextlib.suppress(Exception):  # written for batches alone
                 if not np.isclose(self._part.log_density(x), value):

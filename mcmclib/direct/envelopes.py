@@ -110,7 +110,8 @@ def rejection(
         found, tried = found + len(accepted), tried + len(y)
     if found < size:
         raise RuntimeError(_out_of_trials(found, size, min(tried, limit), limit))
-    return RejectionSample(np.concatenate(draws), np.diff(np.concatenate(times), prepend=-1))
+    trials: NDArray[Any] = np.diff(np.concatenate(times), prepend=-1)
+    return RejectionSample(np.concatenate(draws), trials)
 
 
 def _hopeless(found: int, size: int, tried: int, limit: int) -> bool:
