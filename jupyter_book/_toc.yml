@@ -5,6 +5,10 @@ parts:
   - caption: Introduction
     chapters:
       - file: course/00_start_here
+  - caption: Part I. Independent draws
+    chapters:
+      - file: course/01_inversion
+      - file: course/02_rejection
   - caption: Part II. Markov chains and Metropolis-Hastings
     chapters:
       - file: course/04_markov_chains
