@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from types import ModuleType
@@ -17,6 +18,7 @@ def setup(app: Sphinx) -> None:
     app.connect("config-inited", read_only_listed_pages, priority=950)  # after the contents load
     app.connect("source-read", fill_in)
     app.connect("autodoc-process-docstring", keep_colons, priority=400)  # before napoleon
+    app.connect("autodoc-process-docstring", keep_bars, priority=400)
     app.connect("html-page-context", drop_thebe)
 
 
@@ -41,6 +43,15 @@ def keep_colons(
     """Napoleon takes what precedes a colon in a property's summary for a type. Give it none."""
     if what in ("attribute", "property") and lines and ":" in lines[0]:
         lines[0] = f": {lines[0]}"
+
+
+def keep_bars(
+    app: Sphinx, what: str, name: str, obj: object, options: object, lines: list[str]
+) -> None:
+    """In a docstring's prose, |x| is an absolute value and not a reStructuredText substitution."""
+    code = r"(?:^ *>>>.*(?:\n.+)*|^( *).*::\n(?:\n|\1 .*)+|`+[^`]+`+)"
+    text = re.sub(rf"(?m){code}|\\?\|", lambda m: r"\|" if m[0] == "|" else m[0], "\n".join(lines))
+    lines[:] = text.split("\n")
 
 
 def drop_thebe(app: Sphinx, page: str, template: str, context: dict, doctree: object) -> None:

@@ -9,6 +9,9 @@ from importlib import resources
 from mcmclib.classroom._controls import Slider
 from mcmclib.classroom._frames import Frame
 
+# On the focused element itself, this keeps JupyterLab from taking the arrow keys and Enter.
+OWN_KEYS = 'data-lm-suppress-shortcuts="true"'
+
 
 @dataclass(frozen=True)
 class Slide:
@@ -34,14 +37,13 @@ def player(sliders: Sequence[Slider], slides: Sequence[Slide], fps: float | None
     width, height = first.size
     data = escape(json.dumps([asdict(slide) for slide in slides]))
     speed = f' data-fps="{fps:g}"' if fps else ""
-    button = '<button type="button">Play</button>' if fps else ""
+    button = f'<button type="button" {OWN_KEYS}>Play</button>' if fps else ""
     rows = "".join(_row(slider) for slider in sliders)
     folder = resources.files("mcmclib.classroom")
     return (
         f"<style>{(folder / '_player.css').read_text('utf-8')}</style>"
-        # The class keeps MathJax off the labels; the attribute keeps JupyterLab off the keys.
-        f'<mcmclib-player class="mathjax_ignore" data-lm-suppress-shortcuts="true"'
-        f' style="width: {width}px"{speed} data-slides="{data}">'
+        # The class keeps MathJax off the labels.
+        f'<mcmclib-player class="mathjax_ignore" style="width: {width}px"{speed} data-slides="{data}">'
         f'<div class="mcmclib-controls">{button}<div class="mcmclib-rows">{rows}</div></div>'
         f'<img src="{first.src}" alt="{escape(first.alt)}" width="{width}" height="{height}">'
         f"<samp>{escape(first.printed)}</samp>"
@@ -57,7 +59,7 @@ def _row(slider: Slider) -> str:
     return (
         f"<label><span>{name}</span>"
         f'<input type="range" min="0" max="{len(slider.values) - 1}" value="{slider.start}"'
-        f' autocomplete="off" aria-label="{name}" aria-valuetext="{label}"'
+        f' autocomplete="off" {OWN_KEYS} aria-label="{name}" aria-valuetext="{label}"'
         f' data-labels="{escape(json.dumps(list(slider.labels)))}">'
         f'<span aria-hidden="true" style="width: {room}ch">{label}</span></label>'
     )
