@@ -9,18 +9,26 @@ parts:
     chapters:
       - file: course/01_inversion
       - file: course/02_rejection
+      - file: course/03_importance_sampling
   - caption: Part II. Markov chains and Metropolis-Hastings
     chapters:
       - file: course/04_markov_chains
       - file: course/05_metropolis_hastings
+  - caption: Part III. Trusting the output
+    chapters:
+      - file: course/09_error_bars
   - caption: Exercises
     chapters:
+      - file: exercises/01_independent_draws
       - file: exercises/02_metro_walk
       - file: exercises/03_barker_vs_metropolis
+      - file: exercises/05_error_bars
   - caption: Solutions
     chapters:
+      - file: solutions/01_independent_draws
       - file: solutions/02_metro_walk
       - file: solutions/03_barker_vs_metropolis
+      - file: solutions/05_error_bars
   - caption: Manual
     chapters:
       - file: jupyter_book/student_guide

@@ -1,0 +1,246 @@
+"""Set 1: Independent draws."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from scipy import special, stats
+
+from mcmclib._arguments import brief
+from mcmclib.classroom import _direct_samplers as samplers
+from mcmclib.classroom.judging import NotYet, expect, function, number, numbers, require
+from mcmclib.direct import WeightedDraws, best_tilt
+
+
+def beta_trials(rng: Generator, answer: Any) -> None:
+    trials = function(answer, "beta_trials(a, b)")
+    for a, b in [(2.5, 4.0), (7.0, 1.5), (1.0, 3.0), (1.0, 1.0)]:
+        what = f"beta_trials({a:g}, {b:g})"
+        forgetful, tight = numbers(trials(a, b), what, (2,))
+        law = stats.beta(a, b)
+        peak = law.pdf((a - 1) / (a + b - 2) if a + b > 2 else 0.5)
+        area = special.beta(a, b)
+        expect(
+            forgetful,
+            1 / area,
+            f"{what}: the first number is off. Average the chance of acceptance over the proposal.",
+            {
+                "The first number is a chance of acceptance, not a number of trials.": area,
+                "The sampler that forgets M comes first.": peak,
+            },
+            tolerance=1e-3,
+        )
+        expect(
+            tight,
+            peak,
+            f"{what}: the second number is off. How high must a flat envelope be?",
+            {
+                "The second number is a chance of acceptance, not a number of trials.": 1 / peak,
+                "The second number is the peak of the unnormalized density.": peak * area,
+                "A density peaks at its mode, not at its mean.": law.pdf(law.mean()),
+            },
+            tolerance=1e-3,  # the peak may be found on a grid
+        )
+
+
+def gamma_envelope(rng: Generator, answer: Any) -> None:
+    envelope = function(answer, "gamma_envelope(shape, rate)")
+    for shape, rate in [(2.7, 3.0), (1.4, 0.2), (4.0, 2.0), (500.5, 1.0)]:
+        what = f"gamma_envelope({shape:g}, {rate:g})"
+        b, trials = numbers(envelope(shape, rate), what, (2,))
+        k = math.floor(shape)
+        best, mean = rate * k / shape, shape / rate
+        # With the best rate, the ratio of the densities peaks at their common mean.
+        log_bound = stats.gamma.logpdf(mean, shape, scale=1 / rate) - stats.gamma.logpdf(
+            mean, k, scale=1 / best
+        )
+        bound = math.exp(log_bound)
+        require(
+            b < rate or (k == shape and math.isclose(b, rate)) or math.isclose(b, 1 / best),
+            f"{what}: with b = {b:.4g} the envelope's tail is too light, and no bound exists.",
+        )
+        expect(
+            b,
+            best,
+            f"{what}: b is off. Maximize the log ratio over x first, then minimize over b.",
+            {"This is the envelope's scale. Give its rate.": 1 / best},
+            tolerance=1e-3,
+        )
+        expect(
+            trials,
+            bound,
+            f"{what}: b is right, but the number of trials is not. It is the largest ratio of "
+            "the two densities, each with its normalizing constant.",
+            {"This is the chance of acceptance, not the number of trials.": 1 / bound},
+            tolerance=1e-4,
+        )
+
+
+def tilt(rng: Generator, answer: Any) -> None:
+    find = function(answer, "best_tilt(c)")
+    for c in (1.0, 2.5, 6.0, 30.0):
+        t = number(find(c), f"best_tilt({c:g})")
+        if abs(t - best_tilt(c)) < 1e-3:
+            continue
+        require(c < 30, "This is right until c is large. Does something underflow? Work in logs.")
+        require(
+            c < 6,
+            "This is right for small c, but not for c = 6. The second moment is so small there "
+            "that an optimizer stops at once, and 1 - cdf rounds to 0. Work in logs.",
+        )
+        require(abs(t - c) > 1e-3, "t = c is a good tilt, but the best is a little different.")
+        require(t > 0, "A tilt of 0 or less moves no draws toward the event. Check the signs.")
+        raise NotYet(
+            f"best_tilt({c:g}) is off. Compare your second moment with the lecture's, and ask "
+            "for four decimals of t."
+        )
+
+
+def _gamma_second_moment(alpha: float, beta: float, a: float, b: float, power: int = 1) -> float:
+    """The mean of (x**power w)² under the proposal."""
+    shape, rate = 2 * (alpha + power) - a, 2 * beta - b
+    if shape <= 0 or rate <= 0:
+        return math.inf
+
+    def log_constant(shape: float, rate: float) -> float:
+        return math.lgamma(shape) - shape * math.log(rate)
+
+    return math.exp(log_constant(shape, rate) + log_constant(a, b) - 2 * log_constant(alpha, beta))
+
+
+def gamma_proposal(rng: Generator, gamma_variance: Any, best_proposal: Any) -> None:
+    variance = function(gamma_variance, "gamma_variance(shape, rate, a, b)")
+    finite = [(3.5, 2.0, 3, 1.5), (7.8, 2.0, 7, 1.0), (2.2, 1.0, 3, 1.6), (2.2, 1.0, 5, 1.2)]
+    for case in finite:
+        value, what = variance(*case), f"gamma_variance{case}"
+        require(
+            not np.array_equal(value, math.inf),
+            f"{what} is finite. The weights need not be bounded, and f(x) = x helps near 0.",
+        )
+        second, mean = _gamma_second_moment(*case), case[0] / case[1]
+        expect(
+            number(value, what),
+            second - mean**2,
+            f"{what} is off. Write x² pi(x)² / q(x) as a constant times a Gamma density.",
+            {
+                "This is the second moment. The variance needs one more term.": second,
+                "This is a standard deviation. Return the variance.": math.sqrt(second - mean**2),
+                "This is the variance of the weight alone. Include f(x) = x.": (
+                    _gamma_second_moment(*case, power=0) - 1
+                ),
+            },
+            tolerance=1e-4,
+        )
+    for case, end in [((3.5, 2.0, 3, 5.0), "infinity"), ((2.2, 1.0, 7, 1.0), "0")]:
+        value = variance(*case)
+        require(
+            np.array_equal(value, math.inf),
+            f"gamma_variance{case} gave {brief(value)}. Does the integral converge near {end}?",
+        )
+    a, b = numbers(best_proposal, "best_proposal", (2,))
+    require(a.is_integer() and a >= 1, "best_proposal is (a, b), where a is a whole number.")
+    # For a given shape, the best rate gives the proposal the mean of the ideal one.
+    moments = {k: _gamma_second_moment(7.8, 2, k, 2 * k / 8.8) for k in range(1, 18)}
+    require(
+        moments.get(int(a)) == min(moments.values()),
+        "Another shape does better. Imitate f times the target, not the target itself.",
+    )
+    expect(
+        b,
+        2 * a / 8.8,
+        "The shape is right, but another rate does better. Minimize the log second moment in b.",
+        {"This is the proposal's scale. Give its rate.": 8.8 / (2 * a)},
+        tolerance=3e-3,
+    )
+
+
+def ratio_estimator(rng: Generator, answer: Any) -> None:
+    estimator = function(answer, "self_normalized(values, log_weights)")
+    n = 2000  # so many that dividing by n or by n - 1 makes no difference
+    values = rng.gamma(7, size=n)
+    log_weights = 0.8 * np.log(values) - values
+    log_weights[::10] = -np.inf
+    w, sample = np.exp(log_weights), WeightedDraws(values, log_weights)
+    exact, W = sample.mean(), sample.weights
+    spread = math.sqrt(W @ (values - exact.value) ** 2)
+
+    estimate, error = numbers(estimator(values, log_weights), "The result", (2,))
+    expect(
+        estimate,
+        exact.value,
+        "The estimate is off. The weights are the exponentials of log_weights.",
+        {
+            "This divides by n. Without the constants, divide by the total weight.": w @ values / n,
+            "This is the average with no weights.": values.mean(),
+        },
+    )
+    expect(
+        error,
+        exact.standard_error,
+        "The estimate is right, but its standard error is not. Each term is a squared "
+        "normalized weight times a squared deviation from the estimate.",
+        {
+            "This is the variance. Take its square root.": exact.standard_error**2,
+            "This is the spread of f under the target, not the error of its mean.": spread,
+            "This error would hold for n draws from the target itself.": spread / math.sqrt(n),
+            "The effective sample size takes no account of f. Use the lecture's formula.": (
+                spread / math.sqrt(sample.ess)
+            ),
+            "This error treats the total weight as fixed. Center the values at the estimate.": (
+                np.std(W * values) * math.sqrt(n)
+            ),
+        },
+        tolerance=1e-3,
+    )
+    for shift in (-5000, 5000):
+        _require_same(
+            estimator(values, log_weights + shift),
+            [estimate, error],
+            f"Adding {shift} to every log weight should change nothing. Shift them before exp.",
+        )
+
+
+def known_ratio(rng: Generator, answer: Any) -> None:
+    estimator = function(answer, "known_ratio(values, log_weights, log_ratio)")
+    values, log_weights, log_ratio = rng.normal(1, 2, 50), rng.normal(size=50), 1.5
+    terms = values * np.exp(log_weights)
+    exact = np.mean(terms) / math.exp(log_ratio)
+    expect(
+        number(estimator(values, log_weights, log_ratio), "The estimate"),
+        exact,
+        "The estimate is off. Write the true weight in terms of the unnormalized one and Z / Z_q.",
+        {
+            "The ratio is upside down. The unnormalized weights have mean Z / Z_q.": (
+                terms.mean() * math.exp(log_ratio)
+            ),
+            "This is the self-normalized estimator, which is biased. Use log_ratio.": (
+                terms.sum() / np.exp(log_weights).sum()
+            ),
+            "This leaves out the ratio of the constants.": terms.mean(),
+            "log_ratio is the log of the ratio.": terms.mean() / log_ratio,
+            "This is a sum. The estimator is an average.": exact * len(values),
+        },
+    )
+    _require_same(
+        estimator(values, log_weights - 5000, log_ratio - 5000),
+        exact,
+        "This fails when the logs are near -5000. Combine them before exp.",
+    )
+
+
+def _require_same(given: Any, wanted: Any, hint: str) -> None:
+    require(np.allclose(np.ravel(given), wanted, rtol=1e-6, atol=0), hint)
+
+
+TASKS = {
+    1: samplers.inversion,
+    2: samplers.polar,
+    3: beta_trials,
+    4: gamma_envelope,
+    5: tilt,
+    6: gamma_proposal,
+    7: ratio_estimator,
+    8: known_ratio,
+    9: samplers.conditioned_normal,
+}
