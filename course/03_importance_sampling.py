@@ -178,7 +178,7 @@ for ax, share in zip(plots.panels(2, sharey=True), [0, 0.1], strict=True):
 # %% [markdown]
 # The first 40 runs are drawn. On the left nearly all are too low, and most bars miss. They have not seen the target's right tail, so it is missing from the estimate and from the error bar alike. Now and then a run meets one far draw and leaps. On the right, at the same cost, the bars are short and honest.
 #
-# The library warns when ten draws account for most of the sum of squares behind a standard error.
+# The library warns when three draws account for most of the sum of squares behind a standard error.
 
 # %%
 with warnings.catch_warnings(record=True) as caught:

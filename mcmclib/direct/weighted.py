@@ -15,7 +15,7 @@ class WeightedDraws:
     """Independent draws from a proposal q, with the logs of their weights w = target / q.
 
     `importance_sample` and `tilted_normal` make one, and so can you. Each estimate warns if a few
-    draws dominate it: if the 10 largest terms (the largest 1% of fewer than 1,000) make up more
+    draws dominate it: if the 3 largest terms (fewer, in a sample of 60 or less) make up more
     than half of the sum of squares behind its standard error. No test can see mass that the draws
     missed altogether.
 
@@ -165,7 +165,7 @@ def _warn_if_dominated(terms: Floats) -> bool:
     # Squares, because under an infinite variance a few of them dominate however large n is,
     # while the effective sample size goes on growing.
     n = terms.shape[-1]
-    few = min(10, math.ceil(n / 100))
+    few = min(3, math.ceil(n / 30))
     squares = np.square(terms)
     largest = np.partition(squares, -few, axis=-1)[..., -few:].sum(axis=-1)
     share = np.max(largest / np.maximum(squares.sum(axis=-1), np.finfo(float).tiny))
