@@ -43,7 +43,8 @@ def player(sliders: Sequence[Slider], slides: Sequence[Slide], fps: float | None
     return (
         f"<style>{(folder / '_player.css').read_text('utf-8')}</style>"
         # The class keeps MathJax off the labels.
-        f'<mcmclib-player class="mathjax_ignore" style="width: {width}px"{speed} data-slides="{data}">'
+        f'<mcmclib-player class="mathjax_ignore" style="width: {width}px"{speed}'
+        f' data-slides="{data}">'
         f'<div class="mcmclib-controls">{button}<div class="mcmclib-rows">{rows}</div></div>'
         f'<img src="{first.src}" alt="{escape(first.alt)}" width="{width}" height="{height}">'
         f"<samp>{escape(first.printed)}</samp>"

@@ -116,6 +116,22 @@ def test_page_fits_a_phone(visit, screenshot, name):
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["viewport"]["width"]
 
 
+def test_bad_math_would_be_noticed(visit):
+    page = visit("course/00_start_here")
+    mistakes = [r"\nosuchmacro", r"x^a^b"]
+    page.evaluate(
+        r"""mistakes => {
+            const node = document.createElement("div");
+            node.className = "math";
+            node.textContent = mistakes.map(tex => `\\(${tex}\\)`).join(" ");
+            document.querySelector("article").append(node);
+            return MathJax.typesetPromise([node]);
+        }""",
+        mistakes,
+    )
+    assert page.evaluate(BAD_MATH) == mistakes
+
+
 def test_the_menu_opens_on_a_phone(visit):
     page = visit("course/00_start_here", **PHONE)
     page.locator("button.primary-toggle:visible").click()
