@@ -14,6 +14,7 @@ parts:
     chapters:
       - file: course/04_markov_chains
       - file: course/05_metropolis_hastings
+      - file: course/06_random_walk_metropolis
   - caption: Part III. Trusting the output
     chapters:
       - file: course/09_error_bars
@@ -22,12 +23,14 @@ parts:
       - file: exercises/01_independent_draws
       - file: exercises/02_metro_walk
       - file: exercises/03_barker_vs_metropolis
+      - file: exercises/04_orion_stars
       - file: exercises/05_error_bars
   - caption: Solutions
     chapters:
       - file: solutions/01_independent_draws
       - file: solutions/02_metro_walk
       - file: solutions/03_barker_vs_metropolis
+      - file: solutions/04_orion_stars
       - file: solutions/05_error_bars
   - caption: Manual
     chapters:
