@@ -15,8 +15,10 @@ parts:
       - file: course/04_markov_chains
       - file: course/05_metropolis_hastings
       - file: course/06_random_walk_metropolis
+      - file: course/07_other_proposals
   - caption: Part III. Trusting the output
     chapters:
+      - file: course/08_convergence
       - file: course/09_error_bars
   - caption: Exercises
     chapters:
