@@ -5,35 +5,40 @@ import importlib.metadata
 import json
 import sys
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
 
-from mcmclib import _display
+from mcmclib._run import cores
 from mcmclib.cli._errors import CommandError
 from mcmclib.cli._execute import execute
 from mcmclib.cli._files import write_atomically
 
 LIBRARY = Path(__file__).parents[1]
+MAX_KERNELS = 4  # each may take a gigabyte
 KEY = "mcmclib_inputs"  # in the metadata of an executed copy: a digest of what its run depended on
 
 
 def run_notebooks(root: Path, notebooks: list[Path], executed: Path, *, fresh: bool) -> None:
     """Put a copy of each notebook under `executed`, with the outputs that the book shows."""
     software = _software_digest()
+    names = [path.relative_to(root).as_posix() for path in notebooks]
     failed = []
-    for path in notebooks:
-        name = path.relative_to(root).as_posix()
-        print(f"{name}: ", end="", flush=True)
-        try:
-            ran = _update(path, executed / name, software, fresh)
-        except CommandError as error:
-            print("failed", flush=True)
-            print(f"{name}: {error}", file=sys.stderr, flush=True)
-            failed.append(name)
-        else:
-            print("ran" if ran else "reused its last run", flush=True)
+    pool = ThreadPoolExecutor(min(cores(), MAX_KERNELS))
+    try:
+        runs = [pool.submit(_update, root / n, executed / n, software, fresh) for n in names]
+        for name, run in zip(names, runs, strict=True):
+            print(f"{name}: ", end="", flush=True)
+            try:
+                print("ran" if run.result() else "reused its last run", flush=True)
+            except CommandError as error:
+                print("failed", flush=True)
+                print(f"{name}: {error}", file=sys.stderr, flush=True)
+                failed.append(name)
+    finally:
+        pool.shutdown(cancel_futures=True)
     if failed:
         raise CommandError(f"the site was not built, because of {', '.join(failed)}.")
 
@@ -52,20 +57,12 @@ def _update(path: Path, copy: Path, software: str, fresh: bool) -> bool:
             cell.outputs = old.outputs
         ran = False
     else:
-        _execute_for_book(notebook, path.parent)
+        execute(notebook, path.parent, previous=[], mode="book")
         ran = True
     notebook.metadata[KEY] = inputs
     notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
     write_atomically(copy, nbformat.writes(notebook).encode())
     return ran
-
-
-def _execute_for_book(notebook: NotebookNode, folder: Path) -> None:
-    switch = f"__import__('os').environ[{_display.VARIABLE!r}] = 'book'"
-    # The switch takes the title's place, so that an error gives a cell its true number.
-    titled = bool(notebook.cells) and notebook.cells[0].cell_type != "code"
-    cells = [nbformat.v4.new_code_cell(switch), *notebook.cells[titled:]]
-    execute(NotebookNode(notebook, cells=cells), folder, previous=[])
 
 
 def _read(path: Path) -> NotebookNode | None:

@@ -22,7 +22,7 @@ from mcmclib.cli._errors import CommandError
 
 CELL_TIMEOUT = 600  # seconds
 ADDRESS = re.compile(r" at 0x[0-9a-fA-F]{6,}(?=>)")  # as in <function step at 0x7f3a5c>
-_COLOR = re.compile(r"\x1b\[[0-9;]*m")
+COLOR = re.compile(r"\x1b\[[0-9;]*m")
 
 
 class _ThisPython(KernelSpecManager):
@@ -32,24 +32,26 @@ class _ThisPython(KernelSpecManager):
         return KernelSpec(**get_kernel_dict())
 
 
-def kernel_environment(scratch: Path) -> dict[str, str]:
+def kernel_environment(scratch: Path, mode: str = "stored") -> dict[str, str]:
     """The environment of a kernel whose outputs are to be stored, or compared with stored ones."""
     # On a new machine this builds the font cache, and says so on stderr.
     importlib.import_module("matplotlib.font_manager")
     return {
         **os.environ,
-        _display.VARIABLE: "stored",
+        _display.VARIABLE: mode,
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
         "IPYTHONDIR": str(scratch),  # no start-up files of the user's, and no shared history
     }
 
 
-def execute(notebook: NotebookNode, folder: Path, previous: list[Cell]) -> None:
+def execute(
+    notebook: NotebookNode, folder: Path, previous: list[Cell], mode: str = "stored"
+) -> None:
     """Run `notebook` in `folder` and fill in its outputs.
 
     A picture that looks the same as in the `previous` cells keeps the bytes it had there.
     """
-    _run(notebook, folder)
+    _run(notebook, folder, mode)
     before = {cell.get("id"): cell.get("outputs", []) for cell in previous}
     for cell in notebook.cells:
         if cell.cell_type == "code":
@@ -59,7 +61,7 @@ def execute(notebook: NotebookNode, folder: Path, previous: list[Cell]) -> None:
                 _make_repeatable(output, list(filter(None, pictures)))
 
 
-def _run(notebook: NotebookNode, folder: Path) -> None:
+def _run(notebook: NotebookNode, folder: Path, mode: str) -> None:
     started: list[int] = []
     client = NotebookClient(
         NotebookNode(notebook, metadata=NotebookNode()),  # the kernel's versions stay out
@@ -71,7 +73,7 @@ def _run(notebook: NotebookNode, folder: Path) -> None:
     )
     problems: dict[int, str] = {}
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        environment = kernel_environment(Path(scratch))
+        environment = kernel_environment(Path(scratch), mode)
         try:
             client.execute(
                 cwd=str(folder),
@@ -98,7 +100,7 @@ def _run(notebook: NotebookNode, folder: Path) -> None:
     if problems:
         reports = [
             f"In {describe(notebook.cells, index)}\n"
-            + textwrap.indent(_COLOR.sub("", problem).rstrip(), "  ")
+            + textwrap.indent(COLOR.sub("", problem).rstrip(), "  ")
             for index, problem in sorted(problems.items())
         ]
         raise CommandError("it did not run cleanly, so nothing was stored.\n" + "\n".join(reports))

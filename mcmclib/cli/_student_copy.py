@@ -1,5 +1,6 @@
 """The student's own copy of the notebooks, which is refreshed but never overwritten."""
 
+import contextlib
 import hashlib
 import json
 from dataclasses import dataclass, field
@@ -9,7 +10,7 @@ from mcmclib.cli._errors import CommandError
 from mcmclib.cli._files import read_if_there, write_atomically
 
 STATE = ".mcmclib"  # the folder, inside the student's, that belongs to `mcmclib lab`
-MANIFEST = f"{STATE}/manifest.json"  # the SHA-256 of each notebook as it was handed out
+MANIFEST = f"{STATE}/manifest.json"  # a digest of each notebook as it was handed out
 MANIFEST_VERSION = 1
 FOLDERS = ("course", "exercises", "solutions")
 
@@ -46,20 +47,20 @@ def update(folder: Path, originals: Path, *, solutions: bool = False) -> Report:
         if found is None and original.parent.name == "solutions" and not solutions:
             continue
         content = original.read_bytes()
-        if found == content:
+        if found is not None and _digest(found) == _digest(content):
             report.current.append(name)
-        elif found is None or _sha256(found) == handed_out.get(name):
+        elif found is None or _digest(found) == handed_out.get(name):
             write_atomically(folder / name, content)
             (report.added if found is None else report.refreshed).append(name)
         else:
             if name not in handed_out:
                 report.unknown.append(name)
-            elif handed_out[name] == _sha256(content):
+            elif handed_out[name] == _digest(content):
                 report.changed.append(name)
             else:
                 report.held_back.append(name)
             continue
-        handed_out[name] = _sha256(content)
+        handed_out[name] = _digest(content)
 
     manifest = json.dumps({"version": MANIFEST_VERSION, "files": handed_out}, indent=1).encode()
     if may_write and manifest != read_if_there(folder / MANIFEST):
@@ -71,7 +72,13 @@ def _notebooks(folder: Path) -> list[Path]:
     return sorted(folder.glob("[!.]*.ipynb"))
 
 
-def _sha256(content: bytes) -> str:
+def _digest(content: bytes) -> str:
+    """Of what a student writes. Opening, running and saving a notebook changes only the rest."""
+    with contextlib.suppress(ValueError, KeyError, TypeError):  # if damaged, every byte counts
+        cells = json.loads(content)["cells"]
+        written = [(c["cell_type"], "".join(c["source"]), c.get("attachments")) for c in cells]
+        # Shift+Enter in the last cell adds an empty one.
+        content = json.dumps([cell for cell in written if cell[1]], sort_keys=True).encode()
     return hashlib.sha256(content).hexdigest()
 
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from mcmclib.cli._book_runs import run_notebooks
 from mcmclib.cli._errors import CommandError
-from mcmclib.cli._execute import _COLOR
-from mcmclib.cli.sync import _find_root
+from mcmclib.cli._execute import COLOR
+from mcmclib.cli.sync import find_root
 
 EXTRA = ("jupyter_book.sphinx", "sphinx-mathjax-offline")  # modules that the extra brings
 
@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     _require_extra()
-    root = _find_root()
+    root = find_root()
     build = root / "jupyter_book" / "_build"
     executed = build / "executed"
     run_notebooks(root, listed_notebooks(root), executed, fresh=args.fresh)
@@ -102,6 +102,6 @@ def _build_pages(root: Path, output: Path) -> Path:
     if result.returncode != 0:
         # After Sphinx's report comes Jupyter Book's own traceback, which only says to look above.
         report = result.stderr.rsplit("Traceback (most recent call last):", 1)[0].strip()
-        report = _COLOR.sub("", report or result.stderr).replace(f"{root}{os.sep}", "")
+        report = COLOR.sub("", report or result.stderr).replace(f"{root}{os.sep}", "")
         raise CommandError(f"the site was not built. Warnings count as errors.\n{report}")
     return output / "_build" / "html"

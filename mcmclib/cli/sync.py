@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     named = [source for path in args.notebooks for source in _sources_named(path)]
-    sources = list(dict.fromkeys(named)) if args.notebooks else all_sources(_find_root())
+    sources = list(dict.fromkeys(named)) if args.notebooks else all_sources(find_root())
     failed = 0
     for source in sources:
         try:
@@ -168,7 +168,7 @@ def _sources_named(path: Path) -> list[Path]:
     return [source]
 
 
-def _find_root() -> Path:
+def find_root() -> Path:
     for folder in (Path.cwd(), *Path.cwd().parents):
         if (folder / "pyproject.toml").is_file() and (folder / "course").is_dir():
             return folder

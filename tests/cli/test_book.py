@@ -85,7 +85,7 @@ def test_a_build_and_then_one_with_a_warning(course, tmp_path, monkeypatch, caps
 def test_a_notebook_runs_again_only_when_its_outputs_could_differ(course, monkeypatch):
     runs = []
 
-    def execute(notebook, folder, previous):
+    def execute(notebook, folder, previous, mode):
         runs.append(folder)
         notebook.cells[-1].outputs = [nbformat.v4.new_output("stream", text=f"run {len(runs)}")]
 

@@ -63,6 +63,16 @@ def test_an_upgrade_refreshes_only_what_the_student_left_alone(originals, mine, 
     assert (last_line(mine / SHEET), last_line(renamed)) == ("edition = 3", "my work")
 
 
+def test_running_and_saving_a_notebook_is_not_editing_it(originals, mine):
+    replace(mine / LECTURE, '"execution_count": null', '"execution_count": 7')
+    ran = snapshot(mine / "course")
+    lab.prepare(mine, originals)
+    assert snapshot(mine / "course") == ran
+    upgrade(originals)
+    lab.prepare(mine, originals)
+    assert last_line(mine / LECTURE) == "edition = 2"
+
+
 def test_a_second_start_rewrites_no_notebook(originals, mine):
     before = snapshot(mine / "course")
     lab.prepare(mine, originals)
