@@ -6,6 +6,8 @@ Simulations are in color, and whatever is exact is black.
 from mcmclib.plots.chains import chain, metro_map, transition_matrix
 from mcmclib.plots.densities import density
 from mcmclib.plots.histograms import histogram
+from mcmclib.plots.lattices import spins
+from mcmclib.plots.packings import disks, radial_distribution
 from mcmclib.plots.plane import path, scatter
 from mcmclib.plots.ranks import rank
 from mcmclib.plots.series import acf, exact_line, running_mean, trace
@@ -16,15 +18,18 @@ __all__ = [
     "acf",
     "chain",
     "density",
+    "disks",
     "exact_line",
     "histogram",
     "metro_map",
     "panels",
     "path",
     "pmf",
+    "radial_distribution",
     "rank",
     "running_mean",
     "scatter",
+    "spins",
     "trace",
     "transition_matrix",
     "use_style",
