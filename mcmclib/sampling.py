@@ -107,7 +107,7 @@ def sample(
     if stuck and n * thin >= STUCK_AFTER:
         warn(
             f"Chain {', '.join(map(str, stuck))} never moved in {n * thin:,} steps, so its draws "
-            "say nothing about the target. Try smaller steps or another start."
+            "say nothing about the target. Try smaller steps, another proposal or another start."
         )
     return trace
 

@@ -73,7 +73,8 @@ def autocorrelation_time(draws: Any) -> Any:
     -------
     float or ndarray
         NaN, with a warning, if a chain never moved or has fewer than 10 draws. There is also a
-        warning if the whole run is shorter than 20 tau, when tau tends to be underestimated.
+        warning if the whole run is shorter than 20 tau, when tau tends to be underestimated,
+        and if tau is at its floor of 1 / log10(n), which strongly antithetic chains reach.
 
     Examples
     --------
@@ -85,7 +86,13 @@ def autocorrelation_time(draws: Any) -> Any:
     """
     x = as_chains(draws)
     tau = each_quantity(split_time, x, skip=not is_long_enough(x) or find_stuck(x))
-    warn_if_few_effective(x.shape[0] * x.shape[1] / tau)
+    n = x.shape[0] * x.shape[1]
+    warn_if_few_effective(n / tau)
+    if n >= 1000 and np.any(tau <= 1.001 / math.log10(n - len(x))):
+        warn(
+            "The draws alternate so strongly that tau is at the estimator's floor, 1 / log10(n), "
+            "and may be far smaller. Use batch_means."
+        )
     return tau
 
 

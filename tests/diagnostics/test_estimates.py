@@ -51,3 +51,9 @@ def test_tail_ess_of_a_nearly_sure_event_is_not_the_number_of_draws():
     sure = ar1(0.99, 100_000) > -2.2
     assert ess(sure, "tail") == pytest.approx(ess(sure, "mean"))
     assert ess(sure, "tail") < 10_000
+
+
+def test_a_time_at_the_floor_is_reported():
+    draws = np.tile([1.0, -1.0], 1000) + np.random.default_rng(1).normal(0, 0.1, 2000)
+    with pytest.warns(RuntimeWarning, match="floor"):
+        autocorrelation_time(draws)
