@@ -9,7 +9,7 @@
 import importlib
 from types import ModuleType
 
-from mcmclib import diagnostics, direct, models, proposals, verify
+from mcmclib import datasets, diagnostics, direct, models, proposals, verify
 from mcmclib.finite import FiniteChain
 from mcmclib.kernels.base import Kernel
 from mcmclib.kernels.composition import cycle, mix
@@ -23,6 +23,7 @@ __all__ = [
     "Trace",
     "classroom",
     "cycle",
+    "datasets",
     "diagnostics",
     "direct",
     "metropolis_hastings",
