@@ -1,0 +1,271 @@
+"""Reads a user's predictors and outcome, for the regression models."""
+
+import numbers
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mcmclib._arguments import Floats, brief
+
+INTERCEPT = "intercept"
+#: A column is collinear with others if they leave less than this share of its spread unexplained.
+#: It is above the rounding of float32.
+COLLINEAR = 1e-6
+ROUNDING = 8 * np.finfo(float).eps
+
+
+class Data(NamedTuple):
+    """Checked data. The arrays are read-only copies, in C order."""
+
+    Z: Floats  # (rows, coefficients), with a first column of ones if there is an intercept
+    y: Floats
+    labels: tuple[str, ...]  # of the columns of Z
+    intercept: bool
+    named: bool  # whether the labels are the user's own
+
+    def new_rows(self, X: Any) -> Floats:
+        """Rows like those of `Z` for new predictors, which are matched by name if they have any.
+
+        A flat list is one row, or else a column if the model has a single predictor.
+        """
+        wanted = self.labels[self.intercept :]
+        if self.named and _is_series(X) and set(wanted) <= set(map(str, X.index)):
+            X = X.to_dict()  # one row of a table
+        if self.named and (hasattr(X, "columns") or isinstance(X, Mapping)):
+            keys = {str(key): key for key in X}
+            if absent := [label for label in wanted if label not in keys]:
+                raise ValueError(f"X lacks {_listed(absent)}. The model needs {_listed(wanted)}.")
+            chosen = [keys[label] for label in wanted]
+            X = X[chosen] if hasattr(X, "columns") else {key: X[key] for key in chosen}
+        columns = _predictors([X] if isinstance(X, numbers.Real) else X)[0]
+        if columns.shape == (len(wanted), 1) and np.ndim(X) == 1:
+            columns = columns.T
+        if columns.shape[1] != len(wanted):
+            raise ValueError(
+                f"X has {columns.shape[1]} column(s), but the model has {len(wanted)} "
+                f"predictor(s): {_listed(wanted)}. Give a row per case, and no column of ones."
+            )
+        return _design(columns, self.intercept)
+
+
+def read_data(
+    X: Any, y: Any, intercept: bool = True, *, binary: bool = False, allow_collinear: bool = False
+) -> Data:
+    """The design matrix and the outcome, or an error that says what to change.
+
+    `X` is a table with a row for each case, a dict of columns or one column. With `binary`, `y`
+    must be 0/1 or booleans. Only a proper prior can `allow_collinear` predictors.
+    """
+    if not isinstance(intercept, bool | np.bool_):
+        raise TypeError(f"intercept must be True or False, not {brief(intercept)}.")
+    columns, labels, named = _predictors(X)
+    outcome = _outcome(y, binary)
+    if len(columns) != len(outcome):
+        flipped = columns.shape[1] == len(outcome)
+        raise ValueError(
+            f"X has {len(columns):,} row(s) but y has {len(outcome):,} value(s). "
+            + ("X looks transposed: try np.transpose(X)." if flipped else "Give one for each case.")
+        )
+    _require_same_index({"X": X, "y": y} if not isinstance(X, Mapping) else {**X, "y ": y})
+    if len(outcome) == 0:
+        raise ValueError("X and y have no rows. Give at least one case.")
+    if not (labels or intercept):
+        raise ValueError("X has no columns and intercept is False, so there is nothing to fit.")
+    if intercept and INTERCEPT in labels:
+        raise ValueError(
+            f"X has a column named {INTERCEPT!r}, and the model adds its own. Drop or rename the "
+            "column, or pass intercept=False."
+        )
+    if twice := [label for label, count in Counter(labels).items() if count > 1]:
+        raise ValueError(f"X has more than one column named {twice[0]!r}. Drop or rename one.")
+    if not allow_collinear:
+        _require_full_rank(columns, labels, bool(intercept))
+    Z = _design(columns, bool(intercept))
+    Z.flags.writeable = outcome.flags.writeable = False
+    return Data(Z, outcome, (INTERCEPT,) * bool(intercept) + labels, bool(intercept), named)
+
+
+def _design(columns: Floats, intercept: bool) -> Floats:
+    Z = np.ones((len(columns), intercept + columns.shape[1]))
+    Z[:, int(intercept) :] = columns
+    return Z
+
+
+def _is_series(value: Any) -> bool:
+    return hasattr(value, "iloc") and value.ndim == 1
+
+
+def _predictors(X: Any) -> tuple[Floats, tuple[str, ...], bool]:
+    """The columns as a matrix, their labels, and whether those are the user's."""
+    names: list[Any]
+    if hasattr(X, "iloc") and X.ndim == 2:
+        rows, names, given = len(X), list(X.columns), [column for _, column in X.items()]
+    elif isinstance(X, Mapping) and X:
+        names, given = list(X), [v if np.ndim(v) else [v] for v in X.values()]
+        rows = len(given[0])
+        if any(np.shape(column) != (rows,) for column in given):
+            shapes = {name: np.shape(column) for name, column in zip(names, given, strict=True)}
+            raise ValueError(f"The columns of X must be equally long, not {brief(shapes)}.")
+    elif _is_series(X):
+        rows, names, given = len(X), [X.name or 0], [X]
+    else:
+        array = _array("X", X)
+        if array.ndim not in (1, 2):
+            raise ValueError(
+                f"X must be a table with a row for each case, or one column, not {brief(X)}."
+            )
+        rows, given = len(array), [array] if array.ndim == 1 else list(array.T)
+        names = list(range(len(given)))
+    named = names != list(range(len(names)))
+    labels = tuple(str(name) if named else f"x{name}" for name in names)
+    columns = np.empty((rows, len(given)))
+    for j, (label, column) in enumerate(zip(labels, given, strict=True)):
+        columns[:, j] = _numbers(
+            f"Column {repr(label) if named else j} of X",
+            column,
+            "Drop the column, or turn categories into 0/1 columns with "
+            "pandas.get_dummies(X, drop_first=True).",
+        )
+    return columns, labels, named
+
+
+def _outcome(y: Any, binary: bool) -> Floats:
+    column = y if hasattr(y, "iloc") else _array("y", y)
+    if column.ndim == 2 and column.shape[1] == 1:
+        column = column.iloc[:, 0] if hasattr(column, "iloc") else column[:, 0]
+    if column.ndim != 1:
+        raise ValueError(
+            f"y must be one column, with a value for each case, but it has shape {column.shape}. "
+            "The predictors come first and the outcome second, as in (table[['x']], table['y'])."
+        )
+    say_which = "Say which value counts as 1, as in y == {!r}."
+    outcome = _numbers("y", column, say_which if binary else "The outcome must be a number.")
+    if binary and not ((outcome == 0) | (outcome == 1)).all():
+        values = [int(v) if v.is_integer() else v for v in np.unique(outcome).tolist()]
+        remedy = say_which.format(values[-1])
+        if len(values) > 2:
+            remedy = f"Split it in two, as in y > {values[(len(values) - 1) // 2]:g}."
+        raise ValueError(
+            f"y must hold 0 and 1, or booleans, but it holds {brief(values)}. {remedy}"
+        )
+    return outcome
+
+
+def _array(name: str, value: Any) -> Any:
+    if np.ma.isMaskedArray(value):
+        return np.where(np.ma.getmaskarray(value), None, value.data)
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"The rows of {name} must be equally long, not {brief(value)}.") from None
+    # One word in a list of numbers would turn them all into text.
+    return np.asarray(value, dtype=object) if array.dtype.kind in "US" else array
+
+
+def _numbers(what: str, column: Any, remedy: str) -> Floats:
+    """One column as new floats. `remedy` is for text, and may have a place for an example."""
+    values = column.to_numpy() if _is_series(column) else _array(what, column)
+    if values.dtype.kind in "mM":
+        raise TypeError(f"{what} holds dates or times. Convert them to a number of days, say.")
+    if values.dtype.kind not in "biuf":
+        gaps = column.isna().tolist() if _is_series(column) else [v is None for v in values]
+        values = np.where(gaps, np.nan, values.astype(object))
+        for i, value in enumerate(values):
+            if not isinstance(value, numbers.Real | np.bool_):
+                if _reads_as_number(value):
+                    remedy = "Convert it with pandas.to_numeric."
+                kind = "text" if isinstance(value, str) else "something other than real numbers"
+                raise TypeError(
+                    f"{what} holds {kind}: {brief(value)} in {_row(column, i)}. "
+                    + remedy.format(value)
+                )
+    floats = values.astype(float)
+    bad = ~np.isfinite(floats)
+    if bad.any():
+        i, more = int(bad.argmax()), int(bad.sum()) - 1
+        where = _row(column, i) + (f", and {more:,} more" if more else "")
+        if np.isnan(floats[i]):
+            raise ValueError(
+                f"{what} has a missing value in {where}. Fill them in, or drop those rows from "
+                "both X and y, as table.dropna() does."
+            )
+        raise ValueError(
+            f"{what} has an infinite value in {where}. Look for a log of 0 or a division by 0, "
+            "or drop those rows from both X and y."
+        )
+    return floats
+
+
+def _reads_as_number(value: Any) -> bool:
+    try:
+        float(value)
+    except (TypeError, ValueError):
+        return False
+    return True
+
+
+def _row(column: Any, i: int) -> str:
+    label = column.index[i] if _is_series(column) else i
+    return f"row {i}" + ("" if str(label) == str(i) else f" (index {brief(label)})")
+
+
+def _require_same_index(inputs: Mapping[Any, Any]) -> None:
+    """Rows are paired by position, which is not what a user of pandas expects if indexes differ."""
+    indexes = [(str(k).strip(), v.index) for k, v in inputs.items() if hasattr(v, "iloc")]
+    for name, index in indexes[1:]:
+        first, wanted = indexes[0]
+        if not index.equals(wanted):
+            i = next((i for i in range(len(index)) if not index[[i]].equals(wanted[[i]])), 0)
+            raise ValueError(
+                f"{first} and {name} have different indexes: row {i} is {brief(wanted[i])} in one "
+                f"and {brief(index[i])} in the other. Take both from one table or, if the rows "
+                f"are in the same order already, pass {name}.to_numpy()."
+            )
+
+
+def _require_full_rank(columns: Floats, labels: tuple[str, ...], intercept: bool) -> None:
+    """Name the first column that the ones before it determine, in whatever units they are."""
+    rows, count = columns.shape
+    if rows < count + intercept:
+        raise ValueError(
+            f"There are {count + intercept} coefficients but only {rows} row(s), too few to tell "
+            "them apart. Use fewer predictors or more rows, or give a proper prior."
+        )
+    sizes = np.abs(columns).max(axis=0)
+    scaled = columns / np.where(sizes > 0, sizes, 1)  # so that no square overflows
+    means = scaled.mean(axis=0) * intercept
+    centered = scaled - means
+    spreads = np.sqrt((centered**2).mean(axis=0))
+    for label, size, spread in zip(labels, sizes, spreads, strict=True):
+        if size == 0:
+            raise ValueError(f"Column {label!r} of X is 0 in every row. Drop it.")
+        if spread <= 8 * ROUNDING:
+            raise ValueError(
+                f"Column {label!r} of X is constant, so it is collinear with the intercept that "
+                "the model adds. Drop the column, or pass intercept=False."
+            )
+    if count < 2:
+        return
+    R = np.linalg.qr(centered / spreads, mode="r") / np.sqrt(rows)
+    noise = ROUNDING / spreads  # a column far from 0 has lost digits
+    for j in range(1, count):
+        weights = np.linalg.solve(R[:j, :j], R[:j, j])
+        tolerance = COLLINEAR + noise[j] + np.abs(weights) @ noise[:j]
+        if abs(R[j, j]) < tolerance:
+            matter = np.abs(weights) > min(10 * tolerance, np.abs(weights).max() / 2)
+            others = [labels[i] for i in np.flatnonzero(matter)]
+            offsets = means / spreads
+            if abs(offsets[j] - weights @ offsets[:j]) > 10 * tolerance * (1 + abs(offsets[j])):
+                others.append(INTERCEPT)
+            raise ValueError(
+                f"The predictors are collinear: {labels[j]!r} can be computed from "
+                f"{_listed(others)}, so the data cannot tell their coefficients apart. Drop "
+                f"{labels[j]!r}, or give a proper prior."
+            )
+
+
+def _listed(labels: Sequence[str]) -> str:
+    *most, last = [repr(label) for label in labels] or ["no columns"]
+    return f"{', '.join(most)} and {last}" if most else last
