@@ -7,6 +7,7 @@ from mcmclib.models.ising import Ising
 from mcmclib.models.metro import metro_walk
 from mcmclib.models.normals import MultivariateNormal, Normal, TwoModes
 from mcmclib.models.orion import Orion
+from mcmclib.models.probit import Probit
 
 __all__ = [
     "ConditionedNormal",
@@ -17,6 +18,7 @@ __all__ = [
     "Normal",
     "Orion",
     "Poisson",
+    "Probit",
     "TwoModes",
     "metro_walk",
 ]
