@@ -1,10 +1,12 @@
 """Statistical tests of a sampler."""
 
+from mcmclib.verify._geweke import geweke
 from mcmclib.verify._invariance import invariance
 from mcmclib.verify.agreement import agree, agree_mean
 
 __all__ = [
     "agree",
     "agree_mean",
+    "geweke",
     "invariance",
 ]

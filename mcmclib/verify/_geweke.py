@@ -1,0 +1,176 @@
+"""Geweke's joint-distribution test of a posterior sampler."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from mcmclib._arguments import Floats, Seed, as_number, as_rng, brief
+from mcmclib._progress import progress_bar
+from mcmclib.verify._flows import Finding, tallies_for
+from mcmclib.verify._invariance import FALSE_ALARMS, InvarianceResult, Look
+from mcmclib.verify._joint_chains import JointChains
+from mcmclib.verify._quantities import Units
+from mcmclib.verify._sets import choose_sets
+from mcmclib.verify._short_chains import Impossible
+
+HORIZONS = (1, 3, 15)
+LOOKS = (Look((600, 300, 0), 0.05), Look((2000, 1000, 200), 0.15), Look((4000, 1500, 500), 0.8))
+PILOT = 1000
+BATCH_STEPS = 1500  # bounds the memory, and keeps the progress bar moving
+
+
+def geweke(
+    draw_prior: Any,
+    draw_data: Any,
+    step_given: Any,
+    rng: Seed = None,
+    *,
+    statistic: Any = None,
+    effort: float = 1.0,
+) -> InvarianceResult:
+    """Test a posterior sampler, with no need to know the posterior (Geweke, 2004).
+
+    Parameters from the prior, and then data from the model, are an exact draw from their joint
+    law. A right sampler's step leaves that law unchanged, and so does drawing the data afresh.
+    Many independent chains start from exact draws and alternate the two, for 1, 3 or 15 rounds.
+    They are then judged as in `invariance`.
+
+    Parameters
+    ----------
+    draw_prior : function
+        ``draw_prior(rng)`` returns the parameters `theta`, a number or an array, in the form of
+        the sampler's state. The prior must be proper, and must not depend on the data.
+    draw_data : function
+        ``draw_data(theta, rng)`` returns a data set, a number or an array.
+    step_given : function
+        ``step_given(data)`` returns the sampler for the posterior given those data: a kernel, or
+        a function ``step(theta, rng)`` that returns the new parameters.
+    rng : int or numpy.random.Generator, optional
+        The source of randomness.
+    statistic : function, optional
+        ``statistic(theta, data)`` returns further numbers to watch. The log likelihood is a good
+        choice: it shows faults in how the parameters depend on the data.
+    effort : float
+        A multiple of the usual work, which is 10,100 chains and 25,500 calls of `step_given`.
+        It must be at least 0.01. A sampler that is plainly wrong fails early.
+
+    Returns
+    -------
+    result
+        As from `invariance`: it is true if the sampler passed, prints its reason, and has the
+        attributes `passed`, `reason` and `p_value`.
+
+    Notes
+    -----
+    A right sampler that moves fails less than once in 10,000 runs, at any effort and however
+    slowly it mixes. Geweke's own version follows one long chain, and has to estimate its error.
+
+    Use a handful of observations and a prior that is not too vague. With much data the posterior
+    is far narrower than the prior, and a fault in it hardly changes the joint law. A pass says
+    nothing of irreducibility or speed, nor of a mistake that model and sampler share.
+
+    Examples
+    --------
+    A Poisson rate with a Gamma(2, 1) prior has the posterior Gamma(2 + sum, 1 + n).
+
+    >>> import mcmclib as mc
+    >>> def draw_prior(rng):
+    ...     return rng.gamma(2)
+    >>> def draw_data(theta, rng):
+    ...     return rng.poisson(theta, size=3)
+    >>> def right(data):
+    ...     return lambda theta, rng: rng.gamma(2 + data.sum()) / (1 + len(data))
+    >>> def wrong(data):
+    ...     return lambda theta, rng: rng.gamma(2 + data.sum()) / len(data)
+    >>> mc.verify.geweke(draw_prior, draw_data, right, rng=1, effort=0.2).passed
+    True
+    >>> print(mc.verify.geweke(draw_prior, draw_data, wrong, rng=1))  # doctest: +ELLIPSIS
+    Failed. The sampler does not fit the model. After ...
+    """
+    chains, generator = JointChains(draw_prior, draw_data, step_given, statistic), as_rng(rng)
+    if as_number("effort", effort) < 0.01:
+        raise ValueError(f"effort must be 0.01 or more, not {brief(effort)}. The default is 1.")
+    looks = [Look(tuple(round(n * effort) for n in look.chains), look.risk) for look in LOOKS]
+    steps = sum(int(np.dot(look.chains, HORIZONS)) for look in looks)
+    try:
+        with progress_bar(steps, None) as advance:
+            return _judge(chains, looks, generator, advance)
+    except Impossible as reason:
+        return InvarianceResult(False, 0.0, str(reason))
+
+
+class LabeledUnits(Units):
+    def __init__(self, pilot: Floats, labels: list[str]) -> None:
+        super().__init__(pilot)
+        self.labels = labels
+
+    def label(self, i: int) -> str:
+        return self.labels[i]
+
+
+def _judge(
+    chains: JointChains, looks: list[Look], rng: Generator, advance: Callable[[int], None]
+) -> InvarianceResult:
+    (pilot,) = chains.run(PILOT, (), rng)
+    units = LabeledUnits(pilot, chains.labels())
+    free = units.varies[: np.prod(chains.shapes["draw_prior"], dtype=int)]
+    if not free.any():
+        raise ValueError(
+            f"draw_prior returned the same parameters each of the {PILOT:,} times it was called. "
+            "It must make a new random draw each time, with the rng that it is given."
+        )
+    tallies = tallies_for(choose_sets(units, units.scores(pilot), rng), HORIZONS)
+    p_value = 1.0
+    for look in looks:
+        for count, horizons in _batches(look):
+            before, *afters = map(units.scores, chains.run(count, horizons, rng))
+            for tally in tallies:
+                tally.add(before, afters)
+            advance(count * horizons[-1])
+        findings = [tally.finding() for tally in tallies]
+        p_value = min(p_value, min(found.p_value for found in findings) / look.risk)
+        if p_value < FALSE_ALARMS:
+            guilty = [found for found in findings if found.p_value / look.risk < FALSE_ALARMS]
+            return InvarianceResult(False, p_value, _conviction(guilty, p_value))
+    if not np.any(chains.moved):
+        raise Impossible(
+            "The step never changes theta. That leaves every posterior unchanged, but samples "
+            "none. Is every proposal rejected, or is the old state returned in place of the new?"
+        )
+    reason = (
+        f"In {sum(sum(look.chains) for look in looks):,} chains of up to {HORIZONS[-1]} steps, "
+        "there is no sign that the sampler changes the joint law of parameters and data "
+        f"(p = {p_value:.2g})."
+    )
+    if still := [units.label(i) for i in np.flatnonzero(free & ~chains.moved).tolist()]:
+        listed = ", ".join(still[:4]) + (f" and {len(still) - 4} more" if still[4:] else "")
+        reason += f" But {listed} never moved, so some other step must see to that."
+    return InvarianceResult(True, p_value, reason)
+
+
+def _batches(look: Look) -> Iterator[tuple[int, tuple[int, ...]]]:
+    for h, chains in enumerate(look.chains):
+        size = BATCH_STEPS // HORIZONS[h]
+        for done in range(0, chains, size):
+            yield min(size, chains - done), HORIZONS[: h + 1]
+
+
+def _conviction(guilty: list[Finding], p_value: float) -> str:
+    found = min(guilty, key=lambda f: (f.group, -f.strength))
+    before = found.began / found.chains
+    after = (found.began + found.entered - found.left) / found.chains
+    p = "p < 1e-12" if p_value < 1e-12 else f"p = {p_value:.1g}"
+    reason = (
+        f"The sampler does not fit the model. After {found.steps} step{'s' * (found.steps > 1)} "
+        f"from exact draws of parameters and data, the share of {found.chains:,} chains where "
+        f"{found.family.describe(found.k)} {'rose' if after > before else 'fell'} from "
+        f"{before:.1%} to {after:.1%}. A right sampler would keep it steady ({p})."
+    )
+    if found.group > 0:
+        reason += (
+            " No single number gave this away, so the fault may lie in how the parameters depend "
+            "on the data or on one another."
+        )
+    return reason

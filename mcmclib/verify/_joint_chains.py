@@ -1,0 +1,134 @@
+"""Short chains on parameters and data together, for Geweke's test."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from mcmclib._arguments import Floats, brief, can_call
+from mcmclib._states import as_state, copy_of, differs, returned_state
+from mcmclib.kernels.base import Kernel, as_kernel
+from mcmclib.verify._short_chains import Impossible, _fail_if_not_finite, shown
+
+CALLS = {
+    "draw_prior": "draw_prior(rng)",
+    "draw_data": "draw_data(theta, rng)",
+    "step_given": "step_given(data)",
+    "statistic": "statistic(theta, data)",
+}
+
+
+class JointChains:
+    """The user's functions, guarded. A joint state is a flat row: theta, data, statistic."""
+
+    def __init__(self, draw_prior: Any, draw_data: Any, step_given: Any, statistic: Any) -> None:
+        self.functions = dict(
+            zip(CALLS, (draw_prior, draw_data, step_given, statistic), strict=True)
+        )
+        if statistic is None:
+            del self.functions["statistic"]
+        for name, function in self.functions.items():
+            if isinstance(function, Kernel) or not can_call(function, CALLS[name].count(",") + 1):
+                example = ""
+                if name == "step_given":
+                    example = (
+                        " It makes the sampler for one data set, as in "
+                        "lambda data: lambda theta, rng: step(theta, data, rng)."
+                    )
+                raise TypeError(
+                    f"{name} must be a function {CALLS[name]}, not {brief(function)}.{example}"
+                )
+        self.shapes: dict[str, tuple[int, ...]] = {}
+        self.moved: Any = False  # for each parameter, whether any step has changed it
+
+    def labels(self) -> list[str]:
+        """The entries of a joint state, as a user would write them."""
+        stems = {"draw_prior": "theta", "draw_data": "data", "statistic": "statistic"}
+        return [
+            f"{stems[name]}{list(index) or ''}"
+            for name, shape in self.shapes.items()
+            for index in np.ndindex(shape)
+        ]
+
+    def run(self, count: int, horizons: Sequence[int], rng: Generator) -> Floats:
+        """Joint states at the start and at each horizon: (1 + horizons, count, entries)."""
+        with np.errstate(divide="ignore"):  # log(0) is an ordinary way to say "zero density"
+            return np.stack([self._chain(horizons, rng) for _ in range(count)], axis=1)
+
+    def _chain(self, horizons: Sequence[int], rng: Generator) -> list[Floats]:
+        theta = self._numbers("draw_prior", rng)
+        data = self._numbers("draw_data", copy_of(theta), rng)
+        rows = [self._row(theta, data)]
+        for step in range(1, max(horizons, default=0) + 1):
+            try:
+                if step > 1:
+                    data = self._numbers("draw_data", copy_of(theta), rng)
+                theta = self._step(theta, data, rng)
+                # Look before the data are drawn again: new data would fit any theta, even one
+                # from a sampler that ignores the data.
+                if step in horizons:
+                    rows.append(self._row(theta, data))
+            except NotFinite as error:
+                raise Impossible(
+                    f"The sampler led to theta = {shown(theta)}, where {error}"
+                ) from None
+        return rows
+
+    def _step(self, theta: Any, data: Any, rng: Generator) -> Any:
+        step = self._call("step_given", copy_of(data))
+        if not isinstance(step, Kernel):
+            as_kernel("What step_given(data) returns", step)
+        try:
+            moved = step(copy_of(theta), rng)
+            moved = returned_state("The step", moved, theta)
+        except Exception as error:
+            _fail_if_not_finite(error)
+            error.add_note(f"This happened at theta = {shown(theta)}, data = {shown(data)}.")
+            raise
+        if differs(theta, moved):
+            self.moved = self.moved | np.ravel(theta != moved)
+        return moved
+
+    def _row(self, theta: Any, data: Any) -> Floats:
+        pieces = [theta, data]
+        if "statistic" in self.functions:
+            pieces.append(self._numbers("statistic", copy_of(theta), copy_of(data)))
+        return np.concatenate(pieces, axis=None, dtype=float)
+
+    def _call(self, name: str, *arguments: Any) -> Any:
+        try:
+            return self.functions[name](*arguments)
+        except Exception as error:
+            given = [shown(a) for a in arguments if not isinstance(a, Generator)]
+            where = f", which was given {' and '.join(given)}" if given else ""
+            error.add_note(f"This happened in {CALLS[name]}{where}.")
+            raise
+
+    def _numbers(self, name: str, *arguments: Any) -> Any:
+        """What one of the functions returns, as a number or an array of our own."""
+        value = self._call(name, *arguments)
+        try:
+            array = np.array(value)
+        except ValueError:
+            array = np.array(None)
+        if array.dtype.kind not in "biuf" or array.size == 0:
+            remedy = "Join the pieces with np.r_[a, b]."
+            raise TypeError(
+                f"{CALLS[name]} must return a number or one array of numbers, not {brief(value)}. "
+                + ("Is a return statement missing?" if value is None else remedy)
+            )
+        if array.shape != self.shapes.setdefault(name, array.shape):
+            raise ValueError(
+                f"{CALLS[name]} returned the shape {self.shapes[name]} and then {array.shape}. "
+                "Have it return the same shape every time."
+            )
+        if not np.isfinite(array).all():
+            raise NotFinite(f"{CALLS[name]} returned {shown(array)}, but it must be finite.")
+        if array.dtype in (np.float64, np.int64):
+            return array if array.ndim else array.item()
+        return as_state(name, array)
+
+
+class NotFinite(ValueError):
+    """This is misuse at an exact draw, and a verdict on the sampler anywhere else."""
