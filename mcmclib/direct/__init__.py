@@ -8,6 +8,7 @@ from mcmclib.direct.inverses import discrete_inversion, gumbel_max, inversion
 from mcmclib.direct.normals import box_muller, multivariate_normal, polar
 from mcmclib.direct.spacings import gamma_by_sums, uniform_simplex
 from mcmclib.direct.tilting import best_tilt, tilted_normal
+from mcmclib.direct.truncated import truncated_normal
 from mcmclib.direct.weighted import WeightedDraws
 
 __all__ = [
@@ -27,5 +28,6 @@ __all__ = [
     "polar",
     "rejection",
     "tilted_normal",
+    "truncated_normal",
     "uniform_simplex",
 ]
