@@ -13,6 +13,9 @@ from mcmclib import datasets, diagnostics, direct, models, proposals, verify
 from mcmclib.finite import FiniteChain
 from mcmclib.kernels.base import Kernel
 from mcmclib.kernels.composition import cycle, mix
+from mcmclib.kernels.conditional import on_coordinates
+from mcmclib.kernels.finite_update import finite_update
+from mcmclib.kernels.gibbs import gibbs
 from mcmclib.kernels.metropolis_hastings import metropolis_hastings
 from mcmclib.sampling import sample
 from mcmclib.trace import Trace, recover
@@ -26,9 +29,12 @@ __all__ = [
     "datasets",
     "diagnostics",
     "direct",
+    "finite_update",
+    "gibbs",
     "metropolis_hastings",
     "mix",
     "models",
+    "on_coordinates",
     "plots",
     "proposals",
     "recover",

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from mcmclib._arguments import Floats, Seed, as_count, as_number, as_option, as_rng, brief
 from mcmclib._storage import available_memory
 from mcmclib.acceptance import RULES
-from mcmclib.finite import _algebra, _hastings, _inputs, _structure
+from mcmclib.finite import _algebra, _hastings, _inputs, _scans, _structure
 from mcmclib.finite._inputs import States
 
 
@@ -94,6 +94,50 @@ class FiniteChain:
         Q, labels = _inputs.as_transitions("Q", Q, states)
         log_p = _hastings.as_log_weights(log_density, labels)
         return cls(_hastings.hastings_matrix(log_p, Q, accept), labels)
+
+    @classmethod
+    def gibbs(
+        cls,
+        log_density: Any,
+        states: Any,
+        scan: str = "systematic",
+        *,
+        blocks: Any = None,
+        weights: Any = None,
+        metropolized: bool = False,
+    ) -> "FiniteChain":
+        """The exact chain of a Gibbs sampler.
+
+        Parameters
+        ----------
+        log_density : array or function of the state
+            The unnormalized log target. A state that is not listed has density 0.
+        states : sequence of tuples
+            Each has an entry for every coordinate.
+        scan, weights
+            As in `mcmclib.gibbs`.
+        blocks : list, optional
+            The coordinate, or the list of coordinates, that each update draws. The default is
+            0, 1, ... in turn, and ``blocks=[j]`` gives the matrix of one update alone.
+        metropolized : bool
+            Whether the updates are Metropolized, as in `mcmclib.finite_update`.
+
+        Examples
+        --------
+        >>> corner = [(0, 1), (0, 0), (1, 0)]
+        >>> FiniteChain.gibbs([0, 0, 0], corner).P
+        array([[0.5 , 0.5 , 0.  ],
+               [0.25, 0.25, 0.5 ],
+               [0.25, 0.25, 0.5 ]])
+        >>> FiniteChain.gibbs([0, 0, 0], corner, scan="random").is_reversible
+        True
+        """
+        _scans.check_scan(scan, weights)
+        points = _scans.as_points(states)
+        log_p = _hastings.as_log_weights(log_density, points)
+        groups = _scans.as_blocks(blocks, len(points[0]))
+        updates = [_scans.update_matrix(log_p, points, group, metropolized) for group in groups]
+        return cls(_scans.scan_matrix(updates, scan, weights), points)
 
     def __repr__(self) -> str:
         return f"<FiniteChain on {len(self._P)} states: {brief(list(self._states))}>"
