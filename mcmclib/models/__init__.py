@@ -1,24 +1,34 @@
 """The course's targets and models, each with its exact answers."""
 
+from mcmclib.models.box_normal import BoxNormal
 from mcmclib.models.conditioned_normal import ConditionedNormal
 from mcmclib.models.counts import LinearPmf, Poisson
 from mcmclib.models.hard_disks import HardDisks
 from mcmclib.models.ising import Ising
 from mcmclib.models.metro import metro_walk
+from mcmclib.models.mixtures import BinomialMixture, GaussianMixture, PoissonMixture
 from mcmclib.models.normals import MultivariateNormal, Normal, TwoModes
 from mcmclib.models.orion import Orion
 from mcmclib.models.probit import Probit
+from mcmclib.models.regression import LinearRegression
+from mcmclib.models.two_disks import TwoDisks
 
 __all__ = [
+    "BinomialMixture",
+    "BoxNormal",
     "ConditionedNormal",
+    "GaussianMixture",
     "HardDisks",
     "Ising",
     "LinearPmf",
+    "LinearRegression",
     "MultivariateNormal",
     "Normal",
     "Orion",
     "Poisson",
+    "PoissonMixture",
     "Probit",
+    "TwoDisks",
     "TwoModes",
     "metro_walk",
 ]
