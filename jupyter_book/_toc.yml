@@ -20,6 +20,10 @@ parts:
     chapters:
       - file: course/08_convergence
       - file: course/09_error_bars
+  - caption: Part IV. Statistical physics
+    chapters:
+      - file: course/10_hard_disks
+      - file: course/11_ising
   - caption: Exercises
     chapters:
       - file: exercises/01_independent_draws
@@ -27,6 +31,8 @@ parts:
       - file: exercises/03_barker_vs_metropolis
       - file: exercises/04_orion_stars
       - file: exercises/05_error_bars
+      - file: exercises/06_hard_disks
+      - file: exercises/07_ising
   - caption: Solutions
     chapters:
       - file: solutions/01_independent_draws
@@ -34,6 +40,8 @@ parts:
       - file: solutions/03_barker_vs_metropolis
       - file: solutions/04_orion_stars
       - file: solutions/05_error_bars
+      - file: solutions/06_hard_disks
+      - file: solutions/07_ising
   - caption: Manual
     chapters:
       - file: jupyter_book/student_guide

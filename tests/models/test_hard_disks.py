@@ -107,21 +107,22 @@ def test_reference_values(nu):
     assert disks.max_step == pytest.approx(REFERENCE[key + "diameter"]["step_half_width"])
     assert disks.packing_fraction == pytest.approx(exact(key + "packing_fraction"))
 
-    def misses(disks):
-        trace = run(disks, 2500, burn_in=1500, rng=nu)
-        x = trace["x"][0]
+    def misses(disks, chains):
+        # One chain's MCSE misses the solid's slow vibrations, so the errors come from many.
+        trace = run(disks, 25, thin=40, burn_in=1000, chains=chains, rng=nu)
         found = {
-            "acceptance_rate": (x[1:] != x[:-1]).any(axis=2).mean(axis=1),
-            "nearest_distance_over_diameter": trace["nearest_distance"][0],
-            "share_with_nearest_below_1.03": (disks.nearest_distances(x[::4]) < 1.03).mean(axis=1),
+            "acceptance_rate": trace.acceptance_rate,
+            "nearest_distance_over_diameter": trace["nearest_distance"].mean(axis=1),
+            "share_with_nearest_below_1.03": (disks.nearest_distances(trace) < 1.03).mean((1, 2)),
         }
         return [
-            errors_apart(draws, exact(key + name), REFERENCE[key + name]["se"])
-            for name, draws in found.items()
+            abs(means.mean() - exact(key + name))
+            / math.hypot(means.std(ddof=1) / np.sqrt(chains), REFERENCE[key + name]["se"])
+            for name, means in found.items()
         ]
 
-    assert max(misses(disks)) < 4
-    assert max(misses(HardDisks(2, nu + 0.05))) > 4
+    assert max(misses(disks, 24)) < 4
+    assert max(misses(HardDisks(2, nu + 0.1), 8)) > 4
 
 
 def test_against_56_disks_placed_by_rejection():

@@ -246,7 +246,8 @@ class HardDisks(Model):
         Returns
         -------
         estimate
-            With ``value`` and ``standard_error``.
+            With ``value`` and ``standard_error``. A solid has slow vibrations, so trust the error
+            only from several chains or many thousands of sweeps.
 
         Examples
         --------

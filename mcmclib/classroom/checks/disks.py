@@ -1,0 +1,245 @@
+"""Set 6: hard disks."""
+
+import itertools
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from mcmclib._arguments import Floats
+from mcmclib.classroom._sweeps import all_distances, distance, judge_sweep
+from mcmclib.classroom.judging import close, diagnose, expect, function, number, numbers, require
+from mcmclib.models import HardDisks
+from mcmclib.sampling import sample
+
+NO_WRAP = "This ignores the joined edges. Use the wraparound distance."
+
+
+def _flat(x: Floats, y: Floats) -> Floats:
+    return np.linalg.norm(x - y, axis=-1)
+
+
+def _nearest_six(table: Floats) -> Any:
+    return np.argsort(table, axis=1)[:, :6]
+
+
+def wraparound(rng: Generator, answer: Any) -> None:
+    student = function(answer, "distance(x, y)")
+    x, y = rng.random((2, 40, 2))
+    along, direct = 0.5 - abs(abs(x - y) - 0.5), _flat(x, y)
+    expect(
+        [number(student(a, b), "The distance of two points") for a, b in zip(x, y, strict=True)],
+        distance(x, y),
+        "The distance is off. Try (0.1, 0.5) and (0.9, 0.5) by hand, in both orders.",
+        {
+            "This is the distance in the plane. The way across an edge may be shorter.": direct,
+            "This is the squared distance.": distance(x, y) ** 2,
+            "This adds the two axes' distances. Combine them by Pythagoras.": along.sum(axis=1),
+            "Wrap each coordinate by itself, before combining them.": 0.5 - abs(direct - 0.5),
+            "This always goes around in one direction. Take the shorter way.": _flat(
+                (x - y) % 1, 0 * x
+            ),
+            "The difference of two coordinates may be negative. Is an absolute value missing?": (
+                _flat(0.5 - abs(x - y - 0.5), 0 * x)
+            ),
+        },
+    )
+    for a, b in [(x, y[0]), (x[:5, np.newaxis], y)]:
+        what = f"With shapes {a.shape} and {b.shape}, combining only the last axis, the result"
+        exact = distance(a, b)
+        expect(numbers(student(a, b), what, exact.shape), exact, f"{what} is wrong.")
+
+
+def lattice(rng: Generator, answer: Any) -> None:
+    student = function(answer, "lattice(k)")
+    for k in (1, 2, 3):
+        exact = HardDisks(k).lattice()
+        x = numbers(student(k), f"lattice({k})", exact.shape)
+        require(x.min() >= 0 and x.max() <= 1, "Some centers lie outside the unit square.")
+        table = all_distances(x)
+        require(
+            table.min() > 1e-9,
+            "Two disks are in the same place. On the torus, 0 and 1 are the same coordinate.",
+        )
+        columns, rows = (len(np.unique(((axis - axis[0]) % 1).round(7) % 1)) for axis in x.T)
+        require(
+            rows == 8 * k,
+            f"lattice({k}) has {rows} horizontal rows. There should be 8k, and the second "
+            "coordinate is the height.",
+        )
+        require(columns != 7 * k, "The rows are all in line. Shift every other one sideways.")
+        expect(
+            np.sort(table)[:, :18],
+            np.sort(all_distances(exact))[:, :18],
+            "The pattern is uneven. The spacings are 1/(7k) along a row and 1/(8k) between rows, "
+            "across the edges too, and the shift is half the first of these.",
+        )
+
+
+def sweep(rng: Generator, answer: Any) -> str:
+    student = function(answer, "sweep(x, diameter, step, rng)")
+    judge_sweep(lambda x, diameter, step: student(x, diameter, step, rng), rng)
+    return "Its moves are uniform, it makes no overlap, and two disks accept at the exact rate."
+
+
+def settling(rng: Generator, mean_nearest: Any, settled_after: Any) -> None:
+    student = function(mean_nearest, "mean_nearest(x, diameter)")
+    x, diameter = rng.random((30, 2)), 0.002
+    x[:2] = [0.001, 0.5], [0.998, 0.5]
+    table = all_distances(x) / diameter
+    nearest = table.min(axis=1)
+    value = number(student(x, diameter), "The mean nearest distance")
+    require(value != 0, "Each disk is at distance 0 from itself. Leave that out.")
+    expect(
+        value,
+        nearest.mean(),
+        "mean_nearest is off. Take each disk's least distance to another, and then the mean.",
+        {
+            "Give the distance in diameters.": nearest.mean() * diameter,
+            "This is the gap. Measure from center to center.": nearest.mean() - 1,
+            "This is the closest pair of all. Average over the disks.": nearest.min(),
+            NO_WRAP: np.sort(_flat(x[:, np.newaxis], x))[:, 1].mean() / diameter,
+        },
+    )
+    # The average is nearly flat where it crosses, so honest estimates vary by a factor of 2.
+    sweeps, typical = number(settled_after, "settled_after"), _settling_time()
+    require(
+        sweeps >= typical / 2.5,
+        "settled_after is too early. The steep drop is over by then, but the average of many "
+        "chains is still well outside the band. Is your long-run sd inflated by the first sweeps?",
+    )
+    require(
+        sweeps <= typical * 2.5,
+        "settled_after is too late. Count sweeps, not moves, and use the sd of the quantity in "
+        "one chain, not the standard error of an average.",
+    )
+
+
+@cache
+def _settling_time() -> int:
+    kernel = HardDisks(2, 3).metropolis()
+    late = sample(kernel, 3000, burn_in=500, rng=0, progress=False)["nearest_distance"]
+    early = sample(kernel, 40, chains=100, rng=0, progress=False)["nearest_distance"]
+    return 1 + int(np.argmax(early.mean(axis=0) < late.mean() + late.std()))
+
+
+def fixed_neighbors(rng: Generator, six_neighbors: Any, fast_sweep: Any) -> None:
+    x = rng.random((40, 2))
+    listed = np.asarray(function(six_neighbors, "six_neighbors(x)")(x))
+    given = np.sort(numbers(listed, "The table of neighbors", (40, 6)))
+    require(listed.dtype.kind in "iu", "six_neighbors should return integers: the disks' indices.")
+    require(
+        not (given == np.arange(40)[:, np.newaxis]).any(),
+        "six_neighbors lists a disk as its own neighbor.",
+    )
+    expect(
+        given,
+        np.sort(_nearest_six(all_distances(x))),
+        "six_neighbors does not list the six nearest disks. It must work for any arrangement.",
+        {NO_WRAP: np.sort(_nearest_six(_flat(x[:, np.newaxis], x) + 9 * np.eye(40)))},
+    )
+
+    student = function(fast_sweep, "fast_sweep(x, neighbors, diameter, step, rng)")
+
+    def with_lists(x: Floats, diameter: float, step: float) -> Floats:
+        # With under seven disks, the others are listed more than once.
+        columns = np.arange(6) % (len(x) - 1)
+        neighbors = np.ascontiguousarray(_nearest_six(all_distances(x))[:, columns])
+        return student(x, neighbors, diameter, step, rng)
+
+    judge_sweep(with_lists, rng)
+    # Disks 0 and 1 overlap, but are told only of six others that are far away.
+    x = np.array([[0.1, 0.1], [0.11, 0.1], *itertools.product([0.3, 0.5, 0.7], [0.5, 0.7])])
+    neighbors = np.array([[2, 3, 4, 5, 6, 7]] * 2 + [[0, 1] * 3] * 6)
+    y = numbers(student(x, neighbors, 0.05, 0.001, rng), "The new arrangement", x.shape)
+    require(
+        (y[:2] != x[:2]).all(),
+        "fast_sweep is a correct sweep, but it looks at disks that are not in neighbors[i].",
+    )
+
+
+def largest_gap(rng: Generator, largest_gaps: Any, power: Any) -> None:
+    student = function(largest_gaps, "largest_gaps(x, neighbors, diameter)")
+    disks = HardDisks(1, 6)
+    x, diameter = (disks.lattice() + rng.uniform(-0.012, 0.012, (56, 2))) % 1, disks.diameter
+    neighbors = rng.permuted(_nearest_six(all_distances(disks.lattice())), axis=1)
+    r = distance(x[:, np.newaxis], x[neighbors]) / diameter
+    flat = _flat(x[:, np.newaxis], x[neighbors]) / diameter
+    expect(
+        numbers(student(x, neighbors, diameter), "The largest gaps", (56,)),
+        r.max(axis=1) - 1,
+        "largest_gaps is off. For each disk, find its six distances, and then the largest gap.",
+        {
+            "These are distances between centers. A gap is 0 at contact.": r.max(axis=1),
+            "Give the gaps in diameters.": (r.max(axis=1) - 1) * diameter,
+            "Subtract the diameter, and then divide by it.": r.max(axis=1) * diameter,
+            "These are the smallest gaps.": r.min(axis=1) - 1,
+            "The neighbors come in no particular order.": r[:, -1] - 1,
+            NO_WRAP: flat.max(axis=1) - 1,
+        },
+    )
+    p = number(power, "power")
+    if round(p) != -1 or abs(p + 0.5) < 0.1:  # a fitted slope will do
+        diagnose(
+            lambda wrong: abs(p - wrong) < 0.3,
+            {
+                "power: that is the power of N. How does N depend on k?": -0.5,
+                "power: that is for the variance.": -2,
+                "power: that is for one disk's gap. Take the average over the disks.": 0,
+            },
+            "power is off. Plot the log of the standard deviation against log k.",
+        )
+
+
+def measured_pressure(rng: Generator, radial_distribution: Any, pressure: Any) -> None:
+    student = function(radial_distribution, "radial_distribution(x, edges)")
+    n, edges = 40, np.array([0.05, 0.1, 0.2, 0.25, 0.4, 0.5])
+    x, (i, j) = rng.random((n, 2)), np.triu_indices(n, 1)
+    counts = np.histogram(distance(x[i], x[j]), edges)[0]
+    expected = len(i) * np.pi * np.diff(edges**2)
+    g = counts / expected
+    expect(
+        numbers(student(x, edges), "g", g.shape),
+        g,
+        "radial_distribution is off. Independent points should give about 1 in every ring. A "
+        "pair falls in a ring with probability equal to its area, and rings may differ in width.",
+        {
+            "These are the counts. Divide by what independent points would give.": counts,
+            "Each pair is counted twice, but expected once.": 2 * g,
+            "Each pair is counted once, but expected twice.": g / 2,
+            "Nearly: N points make fewer than N²/2 pairs.": g * (n - 1) / n,
+            NO_WRAP: np.histogram(_flat(x[i], x[j]), edges)[0] / expected,
+        },
+    )
+    given, z = number(pressure, "pressure"), _loose_pressure()
+    if not close(given, z, 0.03):
+        contact = (z - 1) / (2 * HardDisks(2, 6).packing_fraction)
+        require(
+            not close(given, contact, 0.04),
+            "pressure is near g at contact, or z - 1. Put g into the whole formula.",
+        )
+        require(
+            not 0.6 * z < given < z,
+            "pressure is too low. g falls steeply, so a ring's average is below the value at "
+            "contact: extrapolate, from narrow rings that begin at the diameter.",
+        )
+        require(False, "pressure is off by more than 3%. Check nu, the burn-in and the formula.")
+
+
+@cache
+def _loose_pressure() -> float:
+    disks = HardDisks(2, 6)
+    trace = sample(disks.metropolis(), 10_000, burn_in=200, rng=0, progress=False)
+    return float(disks.pressure(trace).value)
+
+
+TASKS = {
+    1: wraparound,
+    2: lattice,
+    3: sweep,
+    4: settling,
+    5: fixed_neighbors,
+    6: largest_gap,
+    7: measured_pressure,
+}
