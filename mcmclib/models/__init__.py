@@ -9,6 +9,7 @@ from mcmclib.models.metro import metro_walk
 from mcmclib.models.mixtures import BinomialMixture, GaussianMixture, PoissonMixture
 from mcmclib.models.normals import MultivariateNormal, Normal, TwoModes
 from mcmclib.models.orion import Orion
+from mcmclib.models.polytope import CutSimplex, Polytope
 from mcmclib.models.probit import Probit
 from mcmclib.models.regression import LinearRegression
 from mcmclib.models.two_disks import TwoDisks
@@ -17,6 +18,7 @@ __all__ = [
     "BinomialMixture",
     "BoxNormal",
     "ConditionedNormal",
+    "CutSimplex",
     "GaussianMixture",
     "HardDisks",
     "Ising",
@@ -27,6 +29,7 @@ __all__ = [
     "Orion",
     "Poisson",
     "PoissonMixture",
+    "Polytope",
     "Probit",
     "TwoDisks",
     "TwoModes",

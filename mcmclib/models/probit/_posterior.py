@@ -1,0 +1,108 @@
+"""The posterior as a target, and the normal laws that approximate it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mcmclib._arguments import Floats
+from mcmclib._jit import compilable, jitable
+from mcmclib._states import State, times
+from mcmclib._targets import real_point
+from mcmclib.models.probit._priors import CoefficientPrior
+
+FAR = -30.0  # Phi underflows near -38. Below here a series is exact to rounding.
+ROOT_HALF = math.sqrt(0.5)
+ROOT_2PI = math.sqrt(2 * math.pi)
+
+
+@jitable
+def log_normal_cdf(t: float) -> float:
+    """log Phi(t), to full precision in both tails."""
+    if t > 0:
+        return math.log1p(-math.erfc(t * ROOT_HALF) / 2)
+    if t > FAR:
+        return math.log(math.erfc(-t * ROOT_HALF) / 2)
+    return -t * t / 2 - math.log(ROOT_2PI * log_normal_cdf_slope(t))
+
+
+@jitable
+def log_normal_cdf_slope(t: float) -> float:
+    """phi(t) / Phi(t), even where both underflow."""
+    if t > FAR:
+        return 2 * math.exp(-t * t / 2) / (ROOT_2PI * math.erfc(-t * ROOT_HALF))
+    slope = -t
+    for k in range(8, 0, -1):  # Laplace's continued fraction
+        slope = -t + k / slope
+    return slope
+
+
+@compilable
+class ProbitPosterior(NamedTuple):
+    signed_rows: Floats  # those of Z, negated where y is 0
+    coefficient_prior: CoefficientPrior
+
+    def log_density(self, x: Floats) -> float:
+        total = self.coefficient_prior.log_density(x)
+        for margin in times(self.signed_rows, x):
+            total += log_normal_cdf(margin)
+        return total if total < math.inf else -math.inf  # NaN, if x is so large that it overflows
+
+    def gradient(self, x: Floats) -> Floats:
+        slopes = times(self.signed_rows, x)
+        for i in range(len(slopes)):
+            slopes[i] = log_normal_cdf_slope(slopes[i])
+        total, from_prior = times(self.signed_rows.T, slopes), self.coefficient_prior.gradient(x)
+        for j in range(len(x)):
+            total[j] += from_prior[j]
+        return total
+
+    def check_start(self, x: State) -> Floats:
+        return real_point(x, self.signed_rows.shape[1:])
+
+
+class Peak(NamedTuple):
+    """The normal approximation to the posterior under one component of the prior."""
+
+    mode: Floats
+    factor: Floats  # lower triangular; times its transpose, it is the covariance
+    log_mass: float
+
+
+def inverse_root(rows: Floats) -> Floats:
+    """The upper triangular U with U U' the inverse of rows' rows, and a positive diagonal.
+
+    Forming rows' rows would lose twice as many digits to a predictor that is far from 0.
+    """
+    from scipy.linalg import solve_triangular
+
+    R = np.linalg.qr(rows, mode="r")
+    return solve_triangular(R * np.sign(np.diag(R))[:, None], np.eye(len(R)))
+
+
+def peak(posterior: ProbitPosterior, k: int) -> Peak:
+    """Climb by Newton's method, which does not notice the units. The log density is concave."""
+    from scipy.special import erfcx, log_ndtr
+
+    rows, prior = posterior
+    mean, root = prior.means[k], prior.roots[k]
+
+    def height(beta: Floats) -> float:
+        return log_ndtr(rows @ beta).sum() + prior.log_component(k, beta)
+
+    beta = max(np.zeros(len(mean)), mean, key=height)
+    for _ in range(200):
+        margins = rows @ beta
+        slopes = 2 / (ROOT_2PI * erfcx(-margins * ROOT_HALF))
+        bends = np.where(margins > -1e4, slopes * (slopes + margins), 1).clip(1e-300, 1)
+        U = inverse_root(np.vstack([np.sqrt(bends)[:, None] * rows, root]))
+        pull = U.T @ (slopes @ rows - root.T @ (root @ (beta - mean)))
+        step, here = U @ pull, height(beta)
+        trials = (beta + step / 2**halvings for halvings in range(30))
+        higher = next((trial for trial in trials if height(trial) > here), None)
+        if higher is None or pull @ pull < 1e-14:
+            break
+        beta = higher
+    lower = np.linalg.qr(U.T, mode="r").T
+    factor = np.ascontiguousarray(lower * np.sign(np.diag(lower)))
+    return Peak(beta, factor, height(beta) + np.log(np.diag(U)).sum())
