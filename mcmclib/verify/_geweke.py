@@ -54,7 +54,9 @@ def geweke(
         choice: it shows faults in how the parameters depend on the data.
     effort : float
         A multiple of the usual work, which is 10,100 chains and 25,500 calls of `step_given`.
-        It must be at least 0.01. A sampler that is plainly wrong fails early.
+        That is a few seconds for plain functions. Building a model for each data set takes
+        several times as long, and ``effort=0.2`` still finds a gross fault. It must be at least
+        0.01. A sampler that is plainly wrong fails early.
 
     Returns
     -------

@@ -1,0 +1,5 @@
+"""Bayesian linear regression."""
+
+from mcmclib.models.regression.model import LinearRegression
+
+__all__ = ["LinearRegression"]
