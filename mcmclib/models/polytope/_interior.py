@@ -1,0 +1,98 @@
+"""Finds a point inside A x <= b, or shows that the body is empty or flat.
+
+A linear program answers to about seven digits, in whatever units it is given. So it is only ever
+asked for a suggestion, in coordinates that zoom in on the trouble, and each verdict is checked
+against the user's own numbers.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from mcmclib._arguments import Floats, brief
+
+ROUNDING = 1e-14  # a sum cannot be trusted beyond this share of its terms
+ZOOMS, STRETCH = 10, 1e4
+FAR = 1e6  # walls beyond this are brought nearer, which can only shrink the body
+
+FLAT = (
+    "The polytope is flat: it has no volume, or is too thin for floats to tell its sides apart. "
+    "If two rows of A x <= b amount to an equation, use it to eliminate a variable. If the body "
+    "is tiny and far from the origin, move the origin."
+)
+
+
+def rounding_in_slack(A: Floats, b: Floats, x: Floats) -> Floats:
+    """How far each entry of b - A x may be from the truth."""
+    return ROUNDING * (np.abs(x) @ np.abs(A).T + np.abs(b))
+
+
+def lengths(rows: Floats) -> Floats:
+    """The length of each row, even if its square is too large or small for a float."""
+    return np.hypot.reduce(rows, axis=1, initial=0.0)
+
+
+def minimize(cost: Floats, A: Floats, b: Floats, bounds: Any = (None, None)) -> Any:
+    """SciPy's result for a linear program that is known to have a solution."""
+    from scipy.optimize import linprog  # slow to import
+
+    for method in ("highs-ds", "highs-ipm"):
+        result = linprog(cost, A, b, bounds=bounds, method=method)
+        if result.success:
+            return result
+    raise ValueError(
+        "A linear program on this polytope failed, so its rows may be nearly dependent. Remove "
+        f"redundant rows, and give the variables similar scales. SciPy says: {result.message}"
+    )
+
+
+def even_frame(A: Floats) -> Floats:
+    """Axes in which the walls face all ways about equally. Lines that meet no wall get none."""
+    units = np.abs(A / lengths(A)[:, None]).max(axis=0)
+    units[units == 0] = 1
+    normals = A / units
+    _, sizes, axes = np.linalg.svd(normals / lengths(normals)[:, None], full_matrices=False)
+    seen = sizes > ROUNDING * sizes[0]
+    return axes[seen].T / sizes[seen] / units[:, None]
+
+
+def interior_point(A: Floats, b: Floats, rows: Any) -> Floats:
+    """A point that is strictly inside every wall. `rows` numbers the walls as the user does."""
+    x, frame = np.zeros(A.shape[1]), even_frame(A)
+    for _ in range(ZOOMS):
+        slack, rounding = b - A @ x, rounding_in_slack(A, b, x)
+        if (slack > rounding).all():
+            return x
+        norms = lengths(A @ frame)
+        normals, distances = A @ frame / norms[:, None], slack / norms
+        unit = _unit(distances[np.abs(slack) > rounding])
+
+        # The largest ball, of at most one unit. Its radius is negative if nothing fits.
+        k = frame.shape[1]
+        walls = np.column_stack([normals, np.ones(len(A))])
+        room = distances.clip(-FAR * unit, FAR * unit) / unit
+        ball = minimize(-np.eye(k + 1)[k], walls, room, [(None, None)] * k + [(None, 1)])
+        x = x + unit * (frame @ ball.x[:k])
+
+        # The dual solution weights the walls that hold the ball in, so that their normals cancel.
+        blame = (-ball.ineqlin.marginals).clip(min=0)
+        pinching = blame > 1e-9
+        if ball.x[k] < -1e-6 and blame / norms @ (b - A @ x + rounding_in_slack(A, b, x)) < 0:
+            raise empty(rows[pinching])
+        if ball.x[k] < 1e-6:
+            weighted = normals * np.where(pinching, STRETCH, 1)[:, None]
+            frame = frame @ np.linalg.inv(np.linalg.qr(weighted, mode="r"))
+    raise ValueError(FLAT)
+
+
+def _unit(distances: Floats) -> float:
+    """The length that matters next: the worst violation, or else the way to the nearest wall."""
+    return float(abs(distances.min())) if len(distances) else 1.0
+
+
+def empty(rows: Any) -> ValueError:
+    which = f"row {rows[0]}" if len(rows) == 1 else f"all of the rows {brief(rows)}"
+    return ValueError(
+        f"The polytope is empty: no x satisfies {which} of A x <= b. Check the signs: a lower "
+        "bound x[0] >= 2 is written -x[0] <= -2."
+    )
