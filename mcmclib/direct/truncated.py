@@ -19,7 +19,7 @@ from mcmclib._arguments import Floats, Seed, as_count, as_floats, as_rng, brief
 from mcmclib._jit import can_compile, compiled, jitable
 from mcmclib.direct._uniforms import as_size
 
-FEW = 100  # draws, which the interpreter makes in less time than it takes to find compiled code
+FEW = 50  # draws, which the interpreter makes in less time than it takes to find compiled code
 
 
 @jitable
@@ -144,15 +144,15 @@ def truncated_normal(
         if low < high and math.isfinite(center) and 0 < spread < math.inf:
             return truncated_draw(low, high, center, spread, generator)
 
-    arrays, shape = _as_parameters(*given, size)
+    arrays, shape = _as_parameters(lower, upper, mean, sd, size)
     out = np.empty(math.prod(shape))
     flat = [(x if x.size == 1 else np.broadcast_to(x, shape)).flatten() for x in arrays]
     fast = len(out) > FEW and can_compile(out) and compiled(fill_truncated, out, *flat, generator)
     if fast:
         fast(out, *flat, generator)
     else:
-        low, high, center, spread = (x.tolist() for x in flat)
-        fill_truncated(out, low, high, center, spread, generator)
+        lows, highs, means, sds = (x.tolist() for x in flat)
+        fill_truncated(out, lows, highs, means, sds, generator)
     return out.reshape(shape) if shape else out.item()
 
 

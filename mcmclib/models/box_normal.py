@@ -9,10 +9,10 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from mcmclib._arguments import Floats, as_floats, brief
-from mcmclib._jit import compilable
+from mcmclib._jit import compilable, jitable
 from mcmclib._models import Model
 from mcmclib._states import State, normal_like, times
-from mcmclib._targets import Target
+from mcmclib._targets import Target, real_point
 from mcmclib.direct.truncated import require_ordered, truncated_draw
 from mcmclib.kernels.base import Kernel
 from mcmclib.kernels.gibbs import model_gibbs
@@ -21,6 +21,14 @@ from mcmclib.models.normals import REACH, MultivariateNormal
 
 MOST_TRIES = 20_000
 HOPELESS = "Rejection found no exact draw from this box in 20,000 tries. Sample it with gibbs()."
+
+
+@jitable
+def in_box(x: Floats, lower: Floats, upper: Floats) -> bool:
+    inside = True
+    for j in range(len(x)):
+        inside &= lower[j] <= x[j] <= upper[j]
+    return inside
 
 
 @compilable
@@ -34,14 +42,8 @@ class BoxNormalLaw(NamedTuple):
     spreads: Floats  # of independent normals, which are wider than the target in every direction
     surplus: Floats  # the target's precision matrix less theirs
 
-    def in_box(self, x: Floats) -> bool:
-        inside = True
-        for j in range(len(x)):
-            inside &= self.lower[j] <= x[j] <= self.upper[j]
-        return inside
-
     def log_density(self, x: Floats) -> float:
-        return self.normal.log_density(x) if self.in_box(x) else -math.inf
+        return self.normal.log_density(x) if in_box(x, self.lower, self.upper) else -math.inf
 
     def draw(self, rng: Generator) -> Floats:
         """Rejection from two envelopes in turn. Whichever is accepted, the draw is exact."""
@@ -56,7 +58,8 @@ class BoxNormalLaw(NamedTuple):
                 return x
             # The whole normal, moved to the mode, suits a large one.
             t = times(self.normal.factor, normal_like(x, rng))
-            if self.in_box(self.mode + t) and (self.slope * t).sum() < rng.standard_exponential():
+            inside = in_box(self.mode + t, self.lower, self.upper)
+            if inside and (self.slope * t).sum() < rng.standard_exponential():
                 return self.mode + t
         raise RuntimeError(HOPELESS)
 
@@ -66,7 +69,6 @@ class BoxNormalLaw(NamedTuple):
 
 @compilable
 class BoxNormalUpdates(NamedTuple):
-    law: BoxNormalLaw
     mean: Floats
     precision: Floats
     lower: Floats
@@ -83,17 +85,17 @@ class BoxNormalUpdates(NamedTuple):
         return x, log_p, 1.0  # always accepted
 
     def log_density_at(self, j: int, x: State) -> float:
-        return 0.0 if self.law.in_box(x) else -math.inf
+        return 0.0 if in_box(x, self.lower, self.upper) else -math.inf
 
     def check_start(self, x: State) -> Floats:
-        return self.law.check_start(x)
+        return real_point(x, self.mean.shape)
 
 
 class BoxNormal(Target, Model):
     """The normal law N(mean, covariance), given that lower <= x <= upper in every coordinate.
 
-    `gibbs` works in any dimension. The exact moments come from quadrature, which reaches three
-    dimensions as a rule and about six for a small box. `draw` uses rejection, which is quick
+    `gibbs` works in any dimension. The exact moments come from quadrature, which reaches three or
+    four dimensions as a rule, and seven for a small box. `draw` uses rejection, which is quick
     unless many coordinates are both strongly dependent and truncated. Beyond its reach, each
     raises an error.
 
@@ -156,7 +158,7 @@ class BoxNormal(Target, Model):
         The arguments are those of `mcmclib.gibbs`.
         """
         law = self._part
-        updates = BoxNormalUpdates(law, law.normal.mean, self._box.precision, law.lower, law.upper)
+        updates = BoxNormalUpdates(law.normal.mean, self._box.precision, law.lower, law.upper)
         return model_gibbs(updates, len(law.lower), self, scan, single_moves)
 
     @property
