@@ -24,6 +24,9 @@ parts:
     chapters:
       - file: course/10_hard_disks
       - file: course/11_ising
+  - caption: Part V. Gibbs sampling
+    chapters:
+      - file: course/12_gibbs
   - caption: Exercises
     chapters:
       - file: exercises/01_independent_draws
