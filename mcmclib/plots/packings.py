@@ -39,8 +39,12 @@ def disks(centers: Any, diameter: float, *, ax: Axes | None = None, color: Any =
         )
     if diameter > 1:
         raise ValueError(f"diameter must be at most 1, the side of the box, not {diameter:g}.")
-    colors = [color] * len(x) if is_color_like(color) else color
-    if not np.iterable(colors) or len(colors) != len(x) or not all(map(is_color_like, colors)):
+    colors: Any = [color] * len(x) if is_color_like(color) else color
+    if (
+        not hasattr(colors, "__len__")
+        or len(colors) != len(x)
+        or not all(map(is_color_like, colors))
+    ):
         raise ValueError(
             f"color must be one color or {len(x)} of them, one for each disk, not {brief(color)}."
         )
