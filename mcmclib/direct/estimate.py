@@ -13,7 +13,7 @@ _LOWEST, _HIGHEST = math.log(np.finfo(float).tiny), math.log(np.finfo(float).max
 
 
 class Estimate:
-    """What importance sampling returns. It prints as "value ± standard error".
+    """A Monte Carlo estimate. It prints as "value ± standard error".
 
     A function with several values at each draw gives an array for each attribute.
 
