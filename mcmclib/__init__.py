@@ -16,7 +16,9 @@ from mcmclib.kernels.composition import cycle, mix
 from mcmclib.kernels.conditional import on_coordinates
 from mcmclib.kernels.finite_update import finite_update
 from mcmclib.kernels.gibbs import gibbs
+from mcmclib.kernels.hit_and_run import hit_and_run
 from mcmclib.kernels.metropolis_hastings import metropolis_hastings
+from mcmclib.kernels.slice_sampler import slice_sampler
 from mcmclib.sampling import sample
 from mcmclib.trace import Trace, recover
 
@@ -31,6 +33,7 @@ __all__ = [
     "direct",
     "finite_update",
     "gibbs",
+    "hit_and_run",
     "metropolis_hastings",
     "mix",
     "models",
@@ -39,6 +42,7 @@ __all__ = [
     "proposals",
     "recover",
     "sample",
+    "slice_sampler",
     "verify",
 ]
 

@@ -12,8 +12,8 @@ import numpy as np
 from mcmclib._arguments import Floats, brief
 
 ROUNDING = 1e-14  # a sum cannot be trusted beyond this share of its terms
-ZOOMS, STRETCH = 10, 1e4
-FAR = 1e6  # walls beyond this are brought nearer, which can only shrink the body
+ZOOMS, STRETCH = 12, 1e4
+FAR = 100.0  # in units of the zoom, the most that one linear program may move the point
 
 FLAT = (
     "The polytope is flat: it has no volume, or is too thin for floats to tell its sides apart. "
@@ -58,7 +58,8 @@ def even_frame(A: Floats) -> Floats:
 
 def interior_point(A: Floats, b: Floats, rows: Any) -> Floats:
     """A point that is strictly inside every wall. `rows` numbers the walls as the user does."""
-    x, frame = np.zeros(A.shape[1]), even_frame(A)
+    x, units = np.zeros(A.shape[1]), _typical_sizes(A, b)
+    frame = units[:, None] * even_frame(A * units)
     for _ in range(ZOOMS):
         slack, rounding = b - A @ x, rounding_in_slack(A, b, x)
         if (slack > rounding).all():
@@ -70,19 +71,34 @@ def interior_point(A: Floats, b: Floats, rows: Any) -> Floats:
         # The largest ball, of at most one unit. Its radius is negative if nothing fits.
         k = frame.shape[1]
         walls = np.column_stack([normals, np.ones(len(A))])
-        room = distances.clip(-FAR * unit, FAR * unit) / unit
-        ball = minimize(-np.eye(k + 1)[k], walls, room, [(None, None)] * k + [(None, 1)])
+        room = distances.clip(-unit, k * FAR**2 * unit) / unit  # farther walls are out of reach
+        ball = minimize(-np.eye(k + 1)[k], walls, room, [(-FAR, FAR)] * k + [(None, 1)])
         x = x + unit * (frame @ ball.x[:k])
 
         # The dual solution weights the walls that hold the ball in, so that their normals cancel.
         blame = (-ball.ineqlin.marginals).clip(min=0)
         pinching = blame > 1e-9
-        if ball.x[k] < -1e-6 and blame / norms @ (b - A @ x + rounding_in_slack(A, b, x)) < 0:
+        if ball.x[k] < -1e-6 and _contradict(A, b, x, pinching * blame / norms):
             raise empty(rows[pinching])
         if ball.x[k] < 1e-6:
             weighted = normals * np.where(pinching, STRETCH, 1)[:, None]
             frame = frame @ np.linalg.inv(np.linalg.qr(weighted, mode="r"))
     raise ValueError(FLAT)
+
+
+def _typical_sizes(A: Floats, b: Floats) -> Floats:
+    """For each coordinate, the median distance at which the walls cross its axis."""
+    logs = np.ma.log(np.abs(b))[:, None] - np.ma.log(np.abs(A))
+    medians = np.ma.median(logs, axis=0)
+    if not medians.count():
+        return np.ones(A.shape[1])
+    return np.exp((medians - medians.mean()).filled(0))
+
+
+def _contradict(A: Floats, b: Floats, x: Floats, weights: Floats) -> bool:
+    """Whether this sum of the rows reads 0 <= a negative number (Farkas's lemma)."""
+    cancel = (np.abs(weights @ A) <= 1e-11 * (weights @ np.abs(A))).all()
+    return bool(cancel and weights @ (b - A @ x + rounding_in_slack(A, b, x)) < 0)
 
 
 def _unit(distances: Floats) -> float:

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
 from numpy.random import Generator
 
 from mcmclib._arguments import Floats
@@ -10,6 +11,10 @@ from mcmclib._jit import compilable, jitable
 from mcmclib._states import State
 from mcmclib._targets import real_point
 from mcmclib.models.polytope._interior import ROUNDING
+
+NO_ROOM = 1e-280  # `chord` gives less than this in a corner that the line only touches
+# The rows of hit-and-run's memory. The slack is that of the point SEEN.
+DIRECTION, SLACK, RATE, SEEN, STEPS_LEFT = range(5)
 
 
 @jitable
@@ -19,9 +24,50 @@ def chord(slack: Floats, rate: Floats) -> tuple[float, float]:
     # no branch on the sign of the rate, which the processor would guess wrong half the time.
     behind, ahead = -1e-300, 1e-300
     for i in range(len(slack)):
-        speed = rate[i] / max(slack[i], 1e-300)  # rounding can make a slack negative
+        speed = np.divide(rate[i], max(slack[i], 1e-300))  # rounding can make a slack negative
         behind, ahead = min(behind, speed), max(ahead, speed)
-    return 1 / behind, 1 / ahead
+    return np.divide(1, behind), np.divide(1, ahead)
+
+
+@jitable
+def multiply(columns: Floats, u: Floats, out: Floats) -> None:
+    """out = A u. Taking four columns in each pass saves three in four of the trips to memory."""
+    d, m = columns.shape
+    for i in range(m):
+        out[i] = 0.0
+    for k in range(d // 4):
+        j = 4 * k
+        p, q, r, s = u[j], u[j + 1], u[j + 2], u[j + 3]
+        for i in range(m):
+            first = columns[j, i] * p + columns[j + 1, i] * q
+            out[i] += first + (columns[j + 2, i] * r + columns[j + 3, i] * s)
+    for j in range(d - d % 4, d):
+        p = u[j]
+        for i in range(m):
+            out[i] += columns[j, i] * p
+
+
+@jitable
+def stretch(frame: Floats, u: Floats) -> None:
+    """u = frame u, for an upper triangular frame. One with no rows leaves u as it is."""
+    for j in range(len(frame)):
+        total = 0.0
+        for k in range(j, len(frame)):
+            total += frame[j, k] * u[k]
+        u[j] = total
+
+
+@jitable
+def update_slack(law: "PolytopeLaw", x: Floats, memory: Floats) -> None:
+    """Compute it afresh if another kernel has moved x, or before rounding errors build up."""
+    stale = memory[STEPS_LEFT, 0] == 0
+    for j in range(len(x)):
+        stale |= x[j] != memory[SEEN, j]
+    memory[STEPS_LEFT, 0] = 100 if stale else memory[STEPS_LEFT, 0] - 1
+    for i in range(len(law.b) if stale else 0):
+        memory[SLACK, i] = law.b[i]
+        for j in range(len(x)):
+            memory[SLACK, i] -= law.columns[j, i] * x[j]
 
 
 @compilable
@@ -47,33 +93,26 @@ class PolytopeLaw(NamedTuple):
 class PolytopeHitAndRun(NamedTuple):
     law: PolytopeLaw
     frame: Floats  # upper triangular; it has no rows if all directions are equally likely
-    scratch: Floats
+    memory: Floats
 
     def step(self, x: Floats, log_p: float, rng: Generator) -> tuple[Floats, float, float]:
-        columns, b, frame = self.law.columns, self.law.b, self.frame
+        columns, memory = self.law.columns, self.memory
         d, m = columns.shape
-        u, slack, rate = self.scratch[0, :d], self.scratch[1, :m], self.scratch[2, :m]
+        u, slack, rate = memory[DIRECTION], memory[SLACK], memory[RATE]
+        update_slack(self.law, x, memory)  # slack = b - A x
 
         for j in range(d):  # a random direction, whose length does not matter
             u[j] = rng.standard_normal()
-        for j in range(len(frame)):  # u = frame u, if the body is to be rounded
-            u[j] *= frame[j, j]
-            for k in range(j + 1, d):
-                u[j] += frame[j, k] * u[k]
-
-        for i in range(m):  # slack = b - A x and rate = A u
-            slack[i], rate[i] = b[i], 0.0
-        for j in range(d):
-            x_j, u_j = x[j], u[j]
-            for i in range(m):
-                slack[i] -= columns[j, i] * x_j
-                rate[i] += columns[j, i] * u_j
-
+        stretch(self.frame, u)  # only if the body is to be rounded
+        multiply(columns, u, rate)  # rate = A u
         low, high = chord(slack, rate)
         t = low + (high - low) * rng.random()
+
         for j in range(d):
-            x[j] += t * u[j]
-        return x, log_p, 1.0 if high - low > 1e-280 else 0.0  # a corner may leave no room
+            x[j] = memory[SEEN, j] = x[j] + t * u[j]
+        for i in range(m):
+            slack[i] -= t * rate[i]
+        return x, log_p, 1.0 if high - low > NO_ROOM else 0.0
 
     def log_density(self, x: Floats) -> float:
         return self.law.log_density(x)
@@ -102,7 +141,7 @@ class PolytopeGibbs(NamedTuple):
 
         low, high = chord(slack, columns[j])
         x[j] += low + (high - low) * rng.random()
-        return x, log_p, 1.0 if high - low > 1e-280 else 0.0
+        return x, log_p, 1.0 if high - low > NO_ROOM else 0.0
 
     def log_density_at(self, j: int, x: State) -> float:
         return self.law.log_density(x)

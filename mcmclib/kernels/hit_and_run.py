@@ -1,0 +1,108 @@
+"""Hit-and-run for any density: a random direction, then a slice update along it."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from mcmclib._arguments import Floats, as_count, as_positive, brief
+from mcmclib._jit import compilable
+from mcmclib._states import State, as_real, differs, is_whole, normal_like
+from mcmclib._targets import as_target
+from mcmclib.kernels._slices import Slice, require_tails, shrink, step_out
+from mcmclib.kernels.base import Kernel
+from mcmclib.kernels.slice_sampler import LIMITS, WIDEST
+
+
+@compilable
+class ObliqueAxis(NamedTuple):
+    """The line of the points origin + position * direction."""
+
+    origin: Floats
+    direction: Floats
+
+    def moved_along(self, x: Floats, i: int, position: float) -> Floats:
+        for j in range(x.size):
+            x.flat[j] = self.origin.flat[j] + position * self.direction.flat[j]
+        return x
+
+
+@compilable
+class HitAndRun(NamedTuple):
+    target: Any
+    width: float
+    limit: int
+    counts: Floats  # of evaluations, and of searches that the limit has stopped
+
+    def step(self, x: Floats, log_p: float, rng: Generator) -> tuple[Floats, float, float]:
+        u = normal_like(x, rng)
+        axis = ObliqueAxis(x.copy(), u / math.sqrt((u * u).sum()))  # uniform on the sphere
+        line = Slice(self.target, axis, x, 0, log_p - rng.standard_exponential(), self.counts)
+        left, right, limited = step_out(line, 0.0, self.width, self.limit, rng)
+        if limited:
+            before = int(self.counts[1])
+            self.counts[1] += 1
+            if before & (before + 1) == 0:  # the 1st, 2nd, 4th, ... time, so it costs little
+                require_tails(line, 0.0, right - left)
+        t, log_p = shrink(line, 0.0, left, right, self.width, False, rng)
+        x = axis.moved_along(x, 0, t)
+        return x, log_p, 1.0 * differs(x, axis.origin)
+
+    def log_density(self, x: State) -> float:
+        return self.target.log_density(x)
+
+    def check_start(self, x: State) -> State:
+        x = self.target.check_start(as_real(x))
+        if is_whole(x) or not isinstance(x, np.ndarray):
+            raise ValueError(
+                f"hit_and_run moves a vector of real numbers, but this target's state is "
+                f"{brief(x)}. On the line use slice_sampler, and on the whole numbers "
+                "metropolis_hastings with a discrete proposal."
+            )
+        return x
+
+
+def hit_and_run(log_density: Any, width: float = 1.0, max_steps: int | None = None) -> Kernel:
+    """A kernel that picks a direction uniformly at random, then moves along that line.
+
+    The move is one update of the slice sampler, with stepping out, on the target restricted to the
+    line. For the uniform law on a polytope, `models.Polytope.hit_and_run` is much quicker, since
+    it computes the whole chord.
+
+    Parameters
+    ----------
+    log_density : function, SciPy distribution or built-in target
+        The log of the target density, up to a constant, and ``-np.inf`` where it is 0. A
+        `numba.njit` function or a built-in target runs compiled.
+    width : float
+        The length of the first interval on the line. Any width is valid, but the chain cannot
+        cross a gap in the support that is wider. Too wide costs far less than too narrow.
+    max_steps : int, optional
+        Stepping out stops at this many widths: 1,000 by default, and at most a million.
+
+    Returns
+    -------
+    Kernel
+
+    Examples
+    --------
+    The Gibbs sampler never finds the smaller of the two disks, and hit-and-run does:
+
+    >>> import mcmclib as mc
+    >>> disks = mc.models.TwoDisks()
+    >>> trace = mc.sample(hit_and_run(disks, width=6), 1_000_000, x0=[1, 1], rng=1)
+    >>> print(f"{disks.in_small(trace).mean():.2f} (exact {disks.small_probability:.2f})")
+    0.07 (exact 0.07)
+    """
+    default, most = LIMITS["stepping_out"]
+    limit = default if max_steps is None else as_count("max_steps", max_steps)
+    if limit > most:
+        raise ValueError(
+            f"max_steps must be at most {most:,}, not {brief(max_steps)}. "
+            "To reach farther, use a larger width."
+        )
+    if as_positive("width", width) > WIDEST:
+        raise ValueError(f"width must be at most {WIDEST:g}, not {brief(width)}.")
+    target = as_target(log_density)
+    return Kernel(HitAndRun(target, float(width), limit, np.zeros(2)), target)
