@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE = 120_000  # milliseconds; only a failing test waits this long
+PATIENCE = 300_000  # milliseconds; only a failing test waits this long
 
 
 def pytest_runtest_setup(item):

@@ -146,7 +146,18 @@ def test_the_first_lecture_runs_slides_and_plays(page, screenshot):
     expect(still).to_contain_text("Run this cell to get a slider")
     screenshot(page, "lab-stored-slider")
     run_all(page)
+    slide_and_play(page, screenshot, "lab")
 
+
+@pytest.mark.parametrize("name", ["10_hard_disks", "11_ising"])
+def test_a_lecture_at_full_size_slides_and_plays(page, screenshot, name):
+    command(page, "docmanager:open", path=f"course/{name}.ipynb")
+    wait_for_kernel(page, f"course/{name}.ipynb")
+    run_all(page)
+    slide_and_play(page, screenshot, f"lab-{name}")
+
+
+def slide_and_play(page, screenshot, prefix):
     box = go_to(page, "explore(").locator(".mcmclib-sliders")
     image, label = box.locator("img"), box.locator(".widget-readout").first
     description = box.locator("div[role=img]")
@@ -161,13 +172,13 @@ def test_the_first_lecture_runs_slides_and_plays(page, screenshot):
     image.evaluate("img => img.decode()")
     assert difference(before, image.screenshot()) > 0.01
     box.scroll_into_view_if_needed()
-    screenshot(page, "lab-slider")
+    screenshot(page, f"{prefix}-slider")
 
     player = go_to(page, "animate(").locator(ANIMATIONS)
     play(player)
     assert len(set(pictures_along(player, player.get_by_role("slider")))) > 1
     player.scroll_into_view_if_needed()
-    screenshot(page, "lab-animation")
+    screenshot(page, f"{prefix}-animation")
 
 
 def test_a_wrong_answer_gets_a_hint_and_the_right_one_passes(page, screenshot):
