@@ -12,6 +12,7 @@ from mcmclib.models.orion import Orion
 from mcmclib.models.polytope import CutSimplex, Polytope
 from mcmclib.models.probit import Probit
 from mcmclib.models.regression import LinearRegression
+from mcmclib.models.three_peaks import ThreePeaks
 from mcmclib.models.two_disks import TwoDisks
 
 __all__ = [
@@ -31,6 +32,7 @@ __all__ = [
     "PoissonMixture",
     "Polytope",
     "Probit",
+    "ThreePeaks",
     "TwoDisks",
     "TwoModes",
     "metro_walk",
