@@ -7,6 +7,7 @@ from mcmclib.plots.chains import chain, metro_map, transition_matrix
 from mcmclib.plots.densities import density
 from mcmclib.plots.histograms import histogram
 from mcmclib.plots.lattices import spins
+from mcmclib.plots.mixtures import co_clustering, mixture_density
 from mcmclib.plots.packings import disks, radial_distribution
 from mcmclib.plots.plane import path, scatter
 from mcmclib.plots.ranks import rank
@@ -17,11 +18,13 @@ from mcmclib.plots.style import panels, use_style
 __all__ = [
     "acf",
     "chain",
+    "co_clustering",
     "density",
     "disks",
     "exact_line",
     "histogram",
     "metro_map",
+    "mixture_density",
     "panels",
     "path",
     "pmf",

@@ -1,0 +1,89 @@
+"""Reads draws of a mixture's parameters, and hands them back in the form that they came in."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NoReturn
+
+import numpy as np
+
+from mcmclib._arguments import Floats, as_floats, brief
+from mcmclib._storage import available_memory
+from mcmclib.trace import Trace
+
+#: Work on many draws is done in pieces of about this many numbers.
+PIECE = 2**18
+
+_RANGES = {"means": (-np.inf, np.inf), "probabilities": (0, 1)}
+
+
+class RelabeledTrace(Trace):
+    """A trace whose labels were changed after the run."""
+
+    def extend(self, n: int, **options: Any) -> NoReturn:
+        """Refuse, since the new draws would have the old labels."""
+        raise ValueError(
+            "These draws have been relabeled, and new ones would not be. Extend the original "
+            "trace, then relabel the result."
+        )
+
+
+def read_states(name: str, draws: Any, names: tuple[str, ...], k: int) -> Floats:
+    """States, with shape (..., parameters, k), from a trace, a dict or an array."""
+    if isinstance(draws, Trace | Mapping):
+        if absent := [key for key in names if key not in draws]:
+            raise ValueError(f"{name} has no {absent[0]!r}. This model needs {names}.")
+        arrays = [as_floats(f"{name}[{key!r}]", draws[key]) for key in names]
+        shapes = {key: array.shape for key, array in zip(names, arrays, strict=True)}
+        if len(set(shapes.values())) > 1 or arrays[0].shape[-1:] != (k,):
+            raise ValueError(
+                f"The arrays in {name} must have one shape, which ends in k = {k}, but their "
+                f"shapes are {shapes}."
+            )
+        x = np.stack(arrays, axis=-2)
+    else:
+        x = as_floats(name, draws)
+        if x.shape[-2:] != (len(names), k):
+            raise ValueError(
+                f"{name} must be a trace, a dict of {names}, or states with a row for each of "
+                f"those and k = {k} columns, but it has shape {x.shape}."
+            )
+    if x.size == 0:
+        raise ValueError(f"{name} is empty. Give at least one draw.")
+    for row, key in enumerate(names):
+        (low, high), values = _RANGES.get(key, (0, np.inf)), x[..., row, :]
+        if (outside := (values <= low) | (values >= high)).any():
+            bounds = "greater than 0" + " and less than 1" * (high == 1)
+            raise ValueError(f"The {key} in {name} must be {bounds}, not {values[outside][0]:g}.")
+    if (off := np.abs(x[..., 0, :].sum(axis=-1) - 1) > 1e-6).any():
+        raise ValueError(
+            f"The weights in {name} must sum to 1, but they are {brief(x[off][0, 0])}. "
+            "Divide them by their sum."
+        )
+    return x
+
+
+def like(draws: Any, x: Floats, names: tuple[str, ...]) -> Any:
+    """The states `x` as a trace, a dict or an array, whichever `draws` is."""
+    arrays = {name: x[..., row, :] for row, name in enumerate(names)}
+    if isinstance(draws, Trace):
+        return RelabeledTrace(arrays, x.shape[1], draws._chains, draws._keeper)
+    return arrays if isinstance(draws, Mapping) else x
+
+
+def pooled(x: Floats) -> Floats:
+    """States along one axis."""
+    return x.reshape(-1, *x.shape[-2:])
+
+
+def pieces(count: int, width: int) -> Iterator[slice]:
+    """Slices of `count` things, each of which takes `width` numbers."""
+    step = max(PIECE // width, 1)
+    return (slice(first, first + step) for first in range(0, count, step))
+
+
+def require_memory(what: str, size: float, remedy: str) -> None:
+    """Refuse a result of `size` bytes if it would not fit."""
+    if size > 2**26 and size > (available := available_memory()):
+        raise MemoryError(
+            f"{what} would take {size / 1e9:,.1f} GB, and {available / 1e9:,.1f} GB of memory is "
+            f"free. {remedy}"
+        )

@@ -1,0 +1,114 @@
+"""Reads a mixture's data, which may be a frequency table, and its priors."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mcmclib._arguments import Floats, as_floats, brief
+from mcmclib._jit import compilable
+from mcmclib.models._data import _numbers, _require_same_index, _row
+
+#: Up to this many equal observations are quicker to allocate one by one than all at once.
+FEW = 12
+LARGEST_COUNT = 2**53
+
+
+@compilable
+class MixtureRows(NamedTuple):
+    """Read-only columns. Only a binomial has a use for `trials`."""
+
+    y: Floats
+    trials: Floats
+    frequencies: Floats
+
+
+def _frozen(*columns: Floats) -> MixtureRows:
+    copies = [np.array(column, dtype=float, order="C") for column in columns]
+    for column in copies:
+        column.flags.writeable = False
+    return MixtureRows(*copies)
+
+
+def read_column(name: str, value: Any, whole: bool = False) -> Floats:
+    """One column of numbers or, with `whole`, of counts."""
+    column = value if hasattr(value, "iloc") else as_floats(name, value)
+    if column.ndim == 2 and column.shape[1] == 1:
+        column = column.iloc[:, 0] if hasattr(column, "iloc") else column[:, 0]
+    if column.ndim != 1:
+        raise ValueError(
+            f"{name} must be one column of numbers, but it has shape {column.shape}. Pick one, as "
+            "in table['value']. A table's column of counts goes in frequencies=."
+        )
+    floats = _numbers(name, column, "It must hold numbers.")
+    bad = (floats < 0) | (floats % 1 != 0) | (floats > LARGEST_COUNT)
+    if whole and bad.any():
+        i = int(bad.argmax())
+        raise ValueError(
+            f"{name} must hold counts, whole numbers from 0 to 2**53, but it has {floats[i]:g} in "
+            f"{_row(column, i)}. Give the counts themselves, not shares or rates."
+        )
+    return floats
+
+
+def read_rows(y: Any, frequencies: Any, whole: bool, trials: Any = 0) -> MixtureRows:
+    """The user's rows, in their order. One number may stand for all the `trials`."""
+    values = read_column("y", y, whole)
+    if np.isscalar(trials) or getattr(trials, "ndim", 1) == 0:
+        trials = np.full(len(values), trials)
+    given = {"trials": trials, "frequencies": frequencies}
+    if frequencies is None:
+        given["frequencies"] = np.ones(len(values))
+    columns = [read_column(name, column, whole=True) for name, column in given.items()]
+    for name, column in zip(given, columns, strict=True):
+        if len(column) != len(values):
+            raise ValueError(
+                f"y has {len(values):,} row(s) but {name} has {len(column):,}. "
+                "Give one for each row."
+            )
+    _require_same_index({"y": y, **given})
+    if columns[1].sum() == 0:
+        why = "Every frequency is 0" if len(values) else "y is empty"
+        raise ValueError(f"{why}, so there is nothing to fit. Give at least one observation.")
+    return _frozen(values, *columns)
+
+
+def tabulated(rows: MixtureRows) -> MixtureRows:
+    """Each distinct observation once, in increasing order, with its frequency."""
+    order = np.lexsort((rows.trials, rows.y))
+    y, trials, frequencies = (column[order[rows.frequencies[order] > 0]] for column in rows)
+    firsts = np.flatnonzero(np.r_[True, (np.diff(y) != 0) | (np.diff(trials) != 0)])
+    return _frozen(y[firsts], trials[firsts], np.add.reduceat(frequencies, firsts))
+
+
+def for_allocation(table: MixtureRows) -> MixtureRows:
+    """The table with its rare observations written out, a row for each."""
+    copies = np.where(table.frequencies <= FEW, table.frequencies, 1).astype(int)
+    columns = table.y, table.trials, table.frequencies / copies
+    return _frozen(*(column.repeat(copies) for column in columns))
+
+
+def sorted_groups(values: Floats, frequencies: Floats, k: int) -> Floats:
+    """How much of each row falls in each of k equal groups, from low to high: (k, rows)."""
+    order = np.argsort(values, kind="stable")
+    ends = np.r_[0, frequencies[order].cumsum()]
+    cuts = np.linspace(0, ends[-1], k + 1)[:, None]
+    groups = np.empty((k, len(values)))
+    groups[:, order] = np.diff(np.clip(ends, cuts[:-1], cuts[1:]))
+    return groups
+
+
+def per_component(name: str, value: Any, k: int, positive: bool = True) -> Floats:
+    """A prior's parameter for each component, read-only. One number stands for all k."""
+    given = as_floats(name, value)
+    if given.shape not in ((), (k,)):
+        raise ValueError(
+            f"{name} must be one number, or one for each of the {k} components, not {brief(value)}."
+        )
+    if positive and (given <= 0).any():
+        raise ValueError(
+            f"{name} must be greater than 0, not {brief(value)}. A component can be empty, so its "
+            "prior must be proper."
+        )
+    each = np.full(k, given)
+    each.flags.writeable = False
+    return each

@@ -1,0 +1,172 @@
+"""Mixtures of normal laws."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike
+
+from mcmclib._arguments import Floats
+from mcmclib._jit import compilable
+from mcmclib.models.mixtures._allocation import positive_gamma
+from mcmclib.models.mixtures._rows import MixtureRows, per_component, read_rows, sorted_groups
+from mcmclib.models.mixtures.base import Mixture
+
+LOG_ROOT_2PI = math.log(2 * math.pi) / 2
+#: Spreads must lie between this and its reciprocal, or their squares could overflow.
+WIDEST = 1e50
+
+
+@compilable
+class GaussianComponents(NamedTuple):
+    mu0: Floats
+    tau: Floats
+    beta: Floats
+    sigma0: Floats
+    # The origin and unit of the unconstrained coordinates.
+    common_mu0: float
+    common_tau: float
+
+    def component_terms(self, x: Floats, j: int) -> Any:
+        return x[1, j], 1 / x[2, j], np.log(x[2, j])
+
+    def component_log_density(self, terms: Any, y: Any, trials: Any) -> Any:
+        mean, root_precision, log_sd = terms
+        z = (y - mean) * root_precision
+        return -log_sd - 0.5 * z * z
+
+    def component_statistics(self, x: Floats, j: int, y: float, trials: float) -> Any:
+        residual = y - x[1, j]  # sums of y and y**2 would cancel for data far from 0
+        return residual, residual * residual
+
+    def update_component(self, x: Floats, j: int, totals: Floats, rng: Generator) -> None:
+        size, residuals, squares = totals[0], totals[1], totals[2]  # about the current mean
+        rate = self.beta[j] * self.sigma0[j] ** 2 + squares / 2
+        precision = positive_gamma(self.beta[j] + size / 2, rng) / rate
+        variance = 1 / (1 / self.tau[j] ** 2 + size * precision)
+        shift = variance * ((self.mu0[j] - x[1, j]) / self.tau[j] ** 2 + precision * residuals)
+        x[1, j] += shift + math.sqrt(variance) * rng.standard_normal()
+        x[2, j] = 1 / math.sqrt(precision)
+
+    def component_log_prior(self, x: Floats, j: int) -> Any:
+        z, beta = (x[1, j] - self.mu0[j]) / self.tau[j], self.beta[j]
+        of_mean = -0.5 * z * z - math.log(self.tau[j]) - LOG_ROOT_2PI
+        log_gamma = math.log(beta) + 2 * np.log(self.sigma0[j] / x[2, j])  # rate times precision
+        of_log_precision = beta * log_gamma - np.exp(log_gamma) - math.lgamma(beta)
+        return of_mean + of_log_precision + np.log(2 / x[2, j])
+
+    def component_from_reals(self, u: Floats, x: Floats, j: int) -> Any:
+        x[1, j] = self.common_mu0 + self.common_tau * u[1, j]
+        x[2, j] = self.common_tau * np.exp(u[2, j])
+        return 2 * math.log(self.common_tau) + u[2, j]
+
+
+class GaussianMixture(Mixture):
+    """A mixture of k normal laws, with unknown ``"weights"``, ``"means"`` and ``"sds"``.
+
+    The priors are independent. The weights are Dirichlet(concentration), each mean is
+    N(mu0, tau²), and each precision 1 / sd² is Gamma with shape beta and rate beta sigma0². The
+    defaults follow the data, so the fit is the same in any unit of measurement.
+
+    An empty component draws from its prior, under which an sd has no mean if beta is 1/2 or less.
+    So summarize the sds by their quantiles.
+
+    Parameters
+    ----------
+    y : array_like
+        The observations, as one column.
+    k : int
+        The number of components.
+    frequencies : array_like, optional
+        How often each row was observed, if the data are a frequency table.
+    concentration : float or array_like
+        Like each of those below, it is one number, or one for each component.
+    mu0, tau : float or array_like, optional
+        The defaults are the mean and the standard deviation of the data.
+    beta : float or array_like
+        The prior on a precision is worth 2 beta observations.
+    sigma0 : float or array_like, optional
+        A guess at a component's sd. The default is a quarter of the data's standard deviation.
+
+    Notes
+    -----
+    A state has a row for each parameter and a column for each component. Wherever a method takes
+    `draws`, they may be a trace, a dict of the named parameters or an array of states.
+
+    Examples
+    --------
+    >>> import mcmclib as mc
+    >>> model = GaussianMixture(mc.datasets.galaxies()["velocity"] / 1000, k=3)
+    >>> trace = mc.sample(model.gibbs(), 5000, burn_in=500, rng=1)
+    >>> print(np.median(model.order(trace, by="means")["means"][0], axis=0)[:2].round())
+    [10. 21.]
+    """
+
+    _names = ("weights", "means", "sds")
+    _discrete = False
+    _family: GaussianComponents
+
+    def __init__(
+        self,
+        y: ArrayLike,
+        k: int,
+        *,
+        frequencies: ArrayLike | None = None,
+        concentration: ArrayLike = 1.0,
+        mu0: ArrayLike | None = None,
+        tau: ArrayLike | None = None,
+        beta: ArrayLike = 0.1,
+        sigma0: ArrayLike | None = None,
+    ) -> None:
+        super().__init__(read_rows(y, frequencies, whole=False), k, concentration)
+        values, _, counts = self._table
+        if len(values) == 1 and (tau is None or sigma0 is None):
+            raise ValueError(
+                f"Every observation in y is {values[0]:g}, so the data give the priors no scale. "
+                "Give tau and sigma0, or more data."
+            )
+        if len(values) > 1:
+            _require_moderate("The range of y", float(values[-1]) - float(values[0]))
+        mean = values[0] + np.average(values - values[0], weights=counts)
+        sd = math.sqrt(counts @ (values - mean) ** 2 / max(counts.sum() - 1, 1))
+        mu0 = per_component("mu0", mean if mu0 is None else mu0, self.k, positive=False)
+        tau = per_component("tau", sd if tau is None else tau, self.k)
+        sigma0 = per_component("sigma0", sd / 4 if sigma0 is None else sigma0, self.k)
+        _require_moderate("tau", *tau)
+        _require_moderate("sigma0", *sigma0)
+        _require_moderate("The distance from mu0 to the data", max(np.abs(mu0 - mean).max(), 1))
+        beta = per_component("beta", beta, self.k)
+        common = float(mu0.mean()), float(tau.mean())
+        self._family = GaussianComponents(mu0, tau, beta, sigma0, *common)
+
+    def _from_sorted_groups(self) -> list[Floats]:
+        y, prior = self._table.y, self._family
+        groups = sorted_groups(y, self._table.frequencies, self.k)
+        sizes = groups.sum(axis=1)
+        means = y[0] + groups @ (y - y[0]) / sizes
+        squares = (groups * (y - means[:, None]) ** 2).sum(axis=1)
+        # The prior's share keeps a group of equal values from starting at an sd of 0.
+        variances = (2 * prior.beta * prior.sigma0**2 + squares) / (2 * prior.beta + sizes)
+        return [means, np.sqrt(variances)]
+
+    def _from_prior(self, rng: Generator) -> list[Floats]:
+        prior = self._family
+        gammas = np.array([positive_gamma(beta, rng) for beta in prior.beta])
+        return [rng.normal(prior.mu0, prior.tau), prior.sigma0 * np.sqrt(prior.beta / gammas)]
+
+    def _to_reals(self, x: Floats) -> list[Floats]:
+        origin, unit = self._family.common_mu0, self._family.common_tau
+        return [(x[1] - origin) / unit, np.log(x[2] / unit)]
+
+    def _log_constants(self, rows: MixtureRows) -> Floats:
+        return np.full(len(rows.y), -LOG_ROOT_2PI)
+
+
+def _require_moderate(what: str, *spreads: float) -> None:
+    for spread in spreads:
+        if not 1 / WIDEST <= spread <= WIDEST:
+            raise ValueError(
+                f"{what} is {spread:g}, but must lie between {1 / WIDEST:g} and {WIDEST:g}. "
+                "Measure the data in another unit."
+            )

@@ -1,0 +1,77 @@
+"""A mixture's posterior as a target for samplers that know nothing about mixtures."""
+
+import math
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+
+from mcmclib._arguments import Floats, Seed, as_floats
+from mcmclib._jit import compilable
+from mcmclib._states import State
+from mcmclib._targets import Target, real_point
+from mcmclib.models.mixtures._allocation import Family, running_odds
+from mcmclib.models.mixtures._rows import MixtureRows
+
+#: Beyond this a coordinate's exponential could overflow when squared, so the density is cut off.
+FARTHEST = 200.0
+
+
+@compilable
+class MixtureOnReals(NamedTuple):
+    family: Family
+    concentration: Floats
+    rows: MixtureRows
+    constant: float
+    dimension: int
+
+    def log_density(self, point: State) -> float:
+        k, rows = len(self.concentration), self.rows
+        for value in point:
+            if abs(value) > FARTHEST:
+                return -math.inf
+        u = point.reshape((len(point) // k, k))
+        x, log_p, total = np.empty_like(u), self.constant, 0.0
+        for j in range(k):
+            total += math.exp(u[0, j])
+        for j in range(k):
+            x[0, j] = math.exp(u[0, j]) / total
+            log_p += self.concentration[j] * u[0, j] - math.exp(u[0, j])
+            log_p += self.family.component_from_reals(u, x, j)
+            log_p += self.family.component_log_prior(x, j)
+        running, top = np.empty((k, len(rows.y))), np.empty(len(rows.y))
+        running_odds(self.family, x, rows.y, rows.trials, running, top)
+        for i in range(len(rows.y)):
+            log_p += rows.frequencies[i] * (top[i] + math.log(running[k - 1, i]))
+        return log_p
+
+    def check_start(self, x: State) -> State:
+        return real_point(x, (self.dimension,))
+
+
+class UnconstrainedPosterior(Target):
+    """What a mixture's `unconstrained` method returns."""
+
+    def __init__(self, part: MixtureOnReals, names: tuple[str, ...], start: Floats) -> None:
+        self._part, self._names, self.start = part, names, start
+
+    def __repr__(self) -> str:
+        return f"UnconstrainedPosterior({self._part.dimension} coordinates for {self._names})"
+
+    def parameters(self, points: Any) -> dict[str, Floats]:
+        """The model's named parameters at a point, an array of points or a trace of them."""
+        u = as_floats("points", getattr(points, "draws", points))
+        if u.shape[-1:] != self.start.shape:
+            raise ValueError(
+                f"Each of the points must have {len(self.start)} coordinates, but their shape is "
+                f"{u.shape}."
+            )
+        u = np.moveaxis(u.reshape(*u.shape[:-1], len(self._names), -1), (-2, -1), (0, 1))
+        x = np.empty_like(u)
+        x[0] = np.exp(u[0] - np.logaddexp.reduce(u[0]))
+        for j in range(x.shape[1]):
+            self._part.family.component_from_reals(u, x, j)
+        return {name: np.moveaxis(row, 0, -1) for name, row in zip(self._names, x, strict=True)}
+
+    def draw(self, rng: Seed = None, size: int | None = None) -> NoReturn:
+        """Refuse, since there is no way to draw from this target exactly."""
+        raise TypeError("A mixture's posterior has no exact draws. Run the model's gibbs() kernel.")
