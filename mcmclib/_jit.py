@@ -44,6 +44,15 @@ def jitable(function: F) -> F:
     return register_jitable(function)
 
 
+def inlined(function: F) -> F:
+    """`jitable` for an inner loop that makes no array, returns none, and never divides by 0.
+
+    It is compiled into its caller with no counting of references, which can cost more than the
+    arithmetic does.
+    """
+    return register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
+
+
 def compilable(cls: type[T]) -> type[T]:
     """Mark a NamedTuple as a part whose methods may be compiled."""
     # Numba tells NamedTuples apart by their bare names.

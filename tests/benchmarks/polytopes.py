@@ -7,7 +7,7 @@ import numpy as np
 import mcmclib as mc
 from tests.benchmarks.timing import Row, cpu_seconds, peer
 
-KEPT, THIN = 2000, 200  # so that the steps are timed, and not the storing of draws
+KEPT, THIN = 500, 500  # so that the steps are timed, and not the storing of draws
 
 
 def bodies():
@@ -22,11 +22,14 @@ def bodies():
     yield "tilted cube, d = 30", mc.models.Polytope(*cube), 0.0
 
 
-def steps_per_second(sample, exact):
-    draws = sample()[..., 0]
-    error = mc.diagnostics.mcse(draws)
-    assert abs(draws.mean() - exact) < 4 * error, "A sampler misses the exact mean."
-    return KEPT * THIN / cpu_seconds(sample)
+def steps_per_second(samplers, exact):
+    for sample in samplers:
+        draws = sample()[..., 0]
+        error = mc.diagnostics.mcse(draws)
+        assert abs(draws.mean() - exact) < 4 * error, "A sampler misses the exact mean."
+    # In turns, so that both meet the same load on the machine.
+    seconds = [[cpu_seconds(sample, repeats=1) for sample in samplers] for _ in range(4)]
+    return KEPT * THIN / np.min(seconds, axis=0)
 
 
 def run():
@@ -42,7 +45,7 @@ def run():
         def theirs(chain=chain):
             return hopsy.sample(chain, hopsy.RandomNumberGenerator(1), KEPT, thinning=THIN)[1]
 
-        mine, other = steps_per_second(ours, exact), steps_per_second(theirs, exact)
+        mine, other = steps_per_second((ours, theirs), exact)
         yield Row(f"Hit-and-run, {name}", "steps/s", mine, "hopsy", other, bar=3)
 
     for d in (10, 30):

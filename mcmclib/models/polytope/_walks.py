@@ -3,33 +3,31 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
 from numpy.random import Generator
 
 from mcmclib._arguments import Floats
-from mcmclib._jit import compilable, jitable
+from mcmclib._jit import compilable, inlined
 from mcmclib._states import State
 from mcmclib._targets import real_point
+from mcmclib.models.polytope._directions import random_direction
 from mcmclib.models.polytope._interior import ROUNDING
 
 NO_ROOM = 1e-280  # `chord` gives less than this in a corner that the line only touches
-# The rows of hit-and-run's memory. The slack is that of the point SEEN.
-DIRECTION, SLACK, RATE, SEEN, STEPS_LEFT = range(5)
 
 
-@jitable
+@inlined
 def chord(slack: Floats, rate: Floats) -> tuple[float, float]:
     """The least and greatest t with t * rate[i] <= slack[i] for every wall i."""
     # The nearest wall is the one whose slack is used up fastest. Comparing those speeds needs
     # no branch on the sign of the rate, which the processor would guess wrong half the time.
     behind, ahead = -1e-300, 1e-300
     for i in range(len(slack)):
-        speed = np.divide(rate[i], max(slack[i], 1e-300))  # rounding can make a slack negative
+        speed = rate[i] / max(slack[i], 1e-300)  # rounding can make a slack negative
         behind, ahead = min(behind, speed), max(ahead, speed)
-    return np.divide(1, behind), np.divide(1, ahead)
+    return 1 / behind, 1 / ahead
 
 
-@jitable
+@inlined
 def multiply(columns: Floats, u: Floats, out: Floats) -> None:
     """out = A u. Taking four columns in each pass saves three in four of the trips to memory."""
     d, m = columns.shape
@@ -47,27 +45,35 @@ def multiply(columns: Floats, u: Floats, out: Floats) -> None:
             out[i] += columns[j, i] * p
 
 
-@jitable
-def stretch(frame: Floats, u: Floats) -> None:
-    """u = frame u, for an upper triangular frame. One with no rows leaves u as it is."""
-    for j in range(len(frame)):
-        total = 0.0
-        for k in range(j, len(frame)):
-            total += frame[j, k] * u[k]
-        u[j] = total
-
-
-@jitable
-def update_slack(law: "PolytopeLaw", x: Floats, memory: Floats) -> None:
+@inlined
+def update_slack(walk: "PolytopeHitAndRun", x: Floats) -> None:
     """Compute it afresh if another kernel has moved x, or before rounding errors build up."""
-    stale = memory[STEPS_LEFT, 0] == 0
+    stale = walk.steps_left[0] == 0
     for j in range(len(x)):
-        stale |= x[j] != memory[SEEN, j]
-    memory[STEPS_LEFT, 0] = 100 if stale else memory[STEPS_LEFT, 0] - 1
-    for i in range(len(law.b) if stale else 0):
-        memory[SLACK, i] = law.b[i]
-        for j in range(len(x)):
-            memory[SLACK, i] -= law.columns[j, i] * x[j]
+        stale |= x[j] != walk.seen[j]
+    walk.steps_left[0] -= 1
+    if stale:
+        walk.steps_left[0] = 100
+        multiply(walk.law.columns, x, walk.slack)
+        for i in range(len(walk.slack)):
+            walk.slack[i] = walk.law.b[i] - walk.slack[i]
+
+
+@inlined
+def hit_and_run_move(walk: "PolytopeHitAndRun", x: Floats, rng: Generator) -> bool:
+    """Move x in place, and say whether there was room to."""
+    u, slack, rate = walk.u, walk.slack, walk.rate
+    update_slack(walk, x)  # slack = b - A x
+    random_direction(walk.frame, u, rng)
+    multiply(walk.law.columns, u, rate)  # rate = A u
+    low, high = chord(slack, rate)
+    t = low + (high - low) * rng.random()
+    for j in range(len(x)):
+        x[j] += t * u[j]
+        walk.seen[j] = x[j]
+    for i in range(len(slack)):
+        slack[i] -= t * rate[i]
+    return high - low > NO_ROOM
 
 
 @compilable
@@ -93,26 +99,14 @@ class PolytopeLaw(NamedTuple):
 class PolytopeHitAndRun(NamedTuple):
     law: PolytopeLaw
     frame: Floats  # upper triangular; it has no rows if all directions are equally likely
-    memory: Floats
+    u: Floats
+    seen: Floats
+    slack: Floats  # b - A seen
+    rate: Floats
+    steps_left: Floats
 
     def step(self, x: Floats, log_p: float, rng: Generator) -> tuple[Floats, float, float]:
-        columns, memory = self.law.columns, self.memory
-        d, m = columns.shape
-        u, slack, rate = memory[DIRECTION], memory[SLACK], memory[RATE]
-        update_slack(self.law, x, memory)  # slack = b - A x
-
-        for j in range(d):  # a random direction, whose length does not matter
-            u[j] = rng.standard_normal()
-        stretch(self.frame, u)  # only if the body is to be rounded
-        multiply(columns, u, rate)  # rate = A u
-        low, high = chord(slack, rate)
-        t = low + (high - low) * rng.random()
-
-        for j in range(d):
-            x[j] = memory[SEEN, j] = x[j] + t * u[j]
-        for i in range(m):
-            slack[i] -= t * rate[i]
-        return x, log_p, 1.0 if high - low > NO_ROOM else 0.0
+        return x, log_p, 1.0 * hit_and_run_move(self, x, rng)
 
     def log_density(self, x: Floats) -> float:
         return self.law.log_density(x)

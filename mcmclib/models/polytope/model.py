@@ -111,8 +111,9 @@ class Polytope(Target, Model):
         if not isinstance(rounded, bool | np.bool_):
             raise TypeError(f"rounded must be True or False, not {brief(rounded)}.")
         frame = _read_only(self._shape.frame[: self.dimension if rounded else 0])
-        memory = np.zeros((5, len(self._part.b)))  # a bounded body has more walls than dimensions
-        return Kernel(PolytopeHitAndRun(self._part, frame, memory), self._part, self)
+        d, m = self._part.columns.shape
+        memory = (np.zeros(size) for size in (d, d, m, m, 1))
+        return Kernel(PolytopeHitAndRun(self._part, frame, *memory), self._part, self)
 
     def gibbs(self, scan: str = "systematic", *, single_moves: bool = False) -> Kernel:
         """Redraw each coordinate uniformly on its chord. The arguments are `mcmclib.gibbs`'s."""
