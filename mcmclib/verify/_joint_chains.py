@@ -1,4 +1,4 @@
-"""Short chains on parameters and data together, for Geweke's test."""
+"""A user's model, and short chains on its parameters and data together for Geweke's test."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,19 +15,16 @@ CALLS = {
     "draw_prior": "draw_prior(rng)",
     "draw_data": "draw_data(theta, rng)",
     "step_given": "step_given(data)",
+    "draw_posterior": "draw_posterior(data, rng)",
     "statistic": "statistic(theta, data)",
 }
 
 
-class JointChains:
-    """The user's functions, guarded. A joint state is a flat row: theta, data, statistic."""
+class ModelFunctions:
+    """The user's functions, guarded."""
 
-    def __init__(self, draw_prior: Any, draw_data: Any, step_given: Any, statistic: Any) -> None:
-        self.functions = dict(
-            zip(CALLS, (draw_prior, draw_data, step_given, statistic), strict=True)
-        )
-        if statistic is None:
-            del self.functions["statistic"]
+    def __init__(self, statistic: Any, **functions: Any) -> None:
+        self.functions = functions if statistic is None else functions | {"statistic": statistic}
         for name, function in self.functions.items():
             if isinstance(function, Kernel) or not can_call(function, CALLS[name].count(",") + 1):
                 example = ""
@@ -40,7 +37,6 @@ class JointChains:
                     f"{name} must be a function {CALLS[name]}, not {brief(function)}.{example}"
                 )
         self.shapes: dict[str, tuple[int, ...]] = {}
-        self.moved: Any = False  # for each parameter, whether any step has changed it
 
     def labels(self) -> list[str]:
         """The entries of a joint state, as a user would write them."""
@@ -50,6 +46,49 @@ class JointChains:
             for name, shape in self.shapes.items()
             for index in np.ndindex(shape)
         ]
+
+    def _call(self, name: str, *arguments: Any) -> Any:
+        try:
+            return self.functions[name](*arguments)
+        except Exception as error:
+            given = [shown(a) for a in arguments if not isinstance(a, Generator)]
+            where = f", which was given {' and '.join(given)}" if given else ""
+            error.add_note(f"This happened in {CALLS[name]}{where}.")
+            raise
+
+    def _numbers(self, name: str, *arguments: Any) -> Any:
+        """What one of the functions returns, as a number or an array of our own."""
+        value = self._call(name, *arguments)
+        try:
+            array = np.array(value)
+        except ValueError:
+            array = np.array(None)
+        if array.dtype.kind not in "biuf" or array.size == 0:
+            remedy = "Join the pieces with np.r_[a, b]."
+            raise TypeError(
+                f"{CALLS[name]} must return a number or one array of numbers, not {brief(value)}. "
+                + ("Is a return statement missing?" if value is None else remedy)
+            )
+        if array.shape != self.shapes.setdefault(name, array.shape):
+            raise ValueError(
+                f"{CALLS[name]} returned the shape {self.shapes[name]} and then {array.shape}. "
+                "Have it return the same shape every time."
+            )
+        if not np.isfinite(array).all():
+            raise NotFinite(f"{CALLS[name]} returned {shown(array)}, but it must be finite.")
+        if array.dtype in (np.float64, np.int64):
+            return array if array.ndim else array.item()
+        return as_state(name, array)
+
+
+class JointChains(ModelFunctions):
+    """A joint state is a flat row: theta, data, statistic."""
+
+    def __init__(self, draw_prior: Any, draw_data: Any, step_given: Any, statistic: Any) -> None:
+        super().__init__(
+            statistic, draw_prior=draw_prior, draw_data=draw_data, step_given=step_given
+        )
+        self.moved: Any = False  # for each parameter, whether any step has changed it
 
     def run(self, count: int, horizons: Sequence[int], rng: Generator) -> Floats:
         """Joint states at the start and at each horizon: (1 + horizons, count, entries)."""
@@ -95,39 +134,6 @@ class JointChains:
         if "statistic" in self.functions:
             pieces.append(self._numbers("statistic", copy_of(theta), copy_of(data)))
         return np.concatenate(pieces, axis=None, dtype=float)
-
-    def _call(self, name: str, *arguments: Any) -> Any:
-        try:
-            return self.functions[name](*arguments)
-        except Exception as error:
-            given = [shown(a) for a in arguments if not isinstance(a, Generator)]
-            where = f", which was given {' and '.join(given)}" if given else ""
-            error.add_note(f"This happened in {CALLS[name]}{where}.")
-            raise
-
-    def _numbers(self, name: str, *arguments: Any) -> Any:
-        """What one of the functions returns, as a number or an array of our own."""
-        value = self._call(name, *arguments)
-        try:
-            array = np.array(value)
-        except ValueError:
-            array = np.array(None)
-        if array.dtype.kind not in "biuf" or array.size == 0:
-            remedy = "Join the pieces with np.r_[a, b]."
-            raise TypeError(
-                f"{CALLS[name]} must return a number or one array of numbers, not {brief(value)}. "
-                + ("Is a return statement missing?" if value is None else remedy)
-            )
-        if array.shape != self.shapes.setdefault(name, array.shape):
-            raise ValueError(
-                f"{CALLS[name]} returned the shape {self.shapes[name]} and then {array.shape}. "
-                "Have it return the same shape every time."
-            )
-        if not np.isfinite(array).all():
-            raise NotFinite(f"{CALLS[name]} returned {shown(array)}, but it must be finite.")
-        if array.dtype in (np.float64, np.int64):
-            return array if array.ndim else array.item()
-        return as_state(name, array)
 
 
 class NotFinite(ValueError):

@@ -3,30 +3,7 @@ import pytest
 
 import mcmclib as mc
 from mcmclib.verify import geweke
-
-# Four normal observations. The mean is N(0, 1) and the precision Gamma(3, 3).
-N = 4
-
-
-def draw_prior(rng):
-    return rng.normal(), rng.gamma(3) / 3
-
-
-def draw_data(theta, rng):
-    return theta[0] + rng.normal(size=N) / np.sqrt(theta[1])
-
-
-def gibbs(shape=3 + N / 2, prior_precision=1, power=0.5, half=0.5):
-    def step_given(y):
-        def step(theta, rng):
-            precision = prior_precision + N * theta[1]
-            theta[0] = theta[1] * y.sum() / precision + rng.normal() / precision**power
-            theta[1] = rng.gamma(shape) / (3 + half * ((y - theta[0]) ** 2).sum())
-            return theta
-
-        return step
-
-    return step_given
+from tests.verify.zoo_posteriors import FAULTS, draw_data, draw_prior, gibbs
 
 
 def test_a_right_sampler_passes():
@@ -35,9 +12,7 @@ def test_a_right_sampler_passes():
     assert str(result).startswith("Passed. In 10,100 chains")
 
 
-@pytest.mark.parametrize(
-    "fault", [{"shape": 3 + (N - 1) / 2}, {"prior_precision": 0}, {"power": 1}, {"half": 1}]
-)
+@pytest.mark.parametrize("fault", FAULTS.values(), ids=FAULTS)
 def test_a_wrong_conditional_fails(fault):
     result = geweke(draw_prior, draw_data, gibbs(**fault), rng=1)
     assert not result

@@ -72,7 +72,7 @@ def test_the_reason_gives_the_set_and_its_true_shares():
 
 
 def test_lost_dependence_is_named():
-    wrong, _, draw = zoo.gibbs_pair(0.7)
+    wrong, _, draw = zoo.zoo()["simultaneous Gibbs"]
     assert "x[0] and x[1] are both high or both low fell" in invariance(wrong, draw, rng=1).reason
 
 
@@ -197,7 +197,7 @@ def test_names():
 
 @pytest.mark.parametrize(("scale", "shift"), [(1e-200, 0), (1e200, 0), (1, 1e9)])
 def test_scale_and_location_do_not_matter(scale, shift):
-    wrong, right, draw = zoo.gibbs_pair(0.7)
+    wrong, right, draw = zoo.zoo()["simultaneous Gibbs"]
 
     def in_units(step):
         return lambda x, rng: step((x - shift) / scale, rng) * scale + shift

@@ -3,53 +3,20 @@
 import bisect
 import itertools
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from functools import partial
 
-import numpy as np
-
-
-class Pair(NamedTuple):
-    wrong: Callable
-    right: Callable
-    draw_exact: Callable
-
-
-def accept(log_r, rng):
-    return rng.random() < math.exp(min(log_r, 0.0))
-
-
-def log_normal(x):
-    return -x * x / 2
-
-
-def draw_normal(rng):
-    return rng.standard_normal()
-
-
-def log_exponential(x):
-    return -x if x >= 0 else -math.inf
-
-
-def draw_exponential(rng):
-    return rng.standard_exponential()
-
-
-def log_gamma(x):
-    return 2 * math.log(x) - x if x > 0 else -math.inf
-
-
-def draw_gamma(rng):
-    return rng.standard_gamma(3)
-
-
-def walk(log_density, scale=1.0):
-    def step(x, rng):
-        y = x + scale * rng.standard_normal()
-        return y if accept(log_density(y) - log_density(x), rng) else x
-
-    return step
-
+from tests.verify import zoo_conditionals, zoo_dynamics
+from tests.verify.zoo_parts import (
+    Pair,
+    accept,
+    draw_exponential,
+    draw_gamma,
+    draw_normal,
+    log_exponential,
+    log_gamma,
+    log_normal,
+    walk,
+)
 
 normal_walk = walk(log_normal, 2.4)
 exponential_walk = walk(log_exponential)
@@ -202,43 +169,30 @@ def poisson_walk(bounces):
     return step
 
 
-def gibbs_pair(rho):
-    sd = math.sqrt(1 - rho**2)
-
-    def simultaneous(x, rng):
-        return rho * x[::-1] + sd * rng.standard_normal(2)
-
-    def in_turn(x, rng):
-        x[0] = rho * x[1] + sd * rng.standard_normal()
-        x[1] = rho * x[0] + sd * rng.standard_normal()
-        return x
-
-    def draw(rng):
-        first = rng.standard_normal()
-        return np.array([first, rho * first + sd * rng.standard_normal()])
-
-    return Pair(simultaneous, in_turn, draw)
+def stale_density(x, rng, refreshed):
+    """Two steps, of which the second may still use the log density of the start."""
+    log_p = log_normal(x)
+    for _ in range(2):
+        y = x + 2.4 * rng.standard_normal()
+        if accept(log_normal(y) - log_p, rng):
+            x, log_p = y, log_normal(y) if refreshed else log_p
+    return x
 
 
-def ising_pair(temperature, wrong_temperature):
-    """Heat-bath updates of a random site of a 4 x 4 torus. Every spin is fair at any heat."""
-    spins = (2 * ((np.arange(2**16)[:, None] >> np.arange(16)) & 1) - 1).reshape(-1, 4, 4)
-    bonds = (spins * (np.roll(spins, 1, 1) + np.roll(spins, 1, 2))).sum(axis=(1, 2))
-    cumulative = np.cumsum(np.exp(bonds / temperature))
+def tuned_walk(gain, dies_down):
+    """Nudges its scale toward 44% acceptance after every step."""
+    scale, n = 1.0, 0
 
-    def heat_bath(t):
-        def step(x, rng):
-            i, j = divmod(int(16 * rng.random()), 4)
-            field = x[i - 1, j] + x[i - 3, j] + x[i, j - 1] + x[i, j - 3]
-            x[i, j] = 1 if rng.random() < 1 / (1 + math.exp(-2 * field / t)) else -1
-            return x
+    def step(x, rng):
+        nonlocal scale, n
+        y = x + scale * rng.standard_normal()
+        accepted = accept(log_normal(y) - log_normal(x), rng)
+        n += 1
+        if not dies_down or n <= 100:
+            scale *= math.exp(gain * (accepted - 0.44))
+        return y if accepted else x
 
-        return step
-
-    def draw(rng):
-        return spins[cumulative.searchsorted(rng.random() * cumulative[-1])]
-
-    return Pair(heat_bath(wrong_temperature), heat_bath(temperature), draw)
+    return step
 
 
 def zoo():
@@ -266,6 +220,19 @@ def zoo():
             state_dependent_scale(False), state_dependent_scale(True), draw_normal
         ),
         "bounces off zero": Pair(poisson_walk(True), poisson_walk(False), draw_poisson),
-        "simultaneous Gibbs": gibbs_pair(0.7),
-        "Ising at the wrong temperature": ising_pair(3.0, 4.0),
+        "stale log density": Pair(
+            partial(stale_density, refreshed=False),
+            partial(stale_density, refreshed=True),
+            draw_normal,
+        ),
+        **zoo_conditionals.pairs(),
+        **zoo_dynamics.pairs(),
+    }
+
+
+def subtle():
+    """Samplers that are wrong by so little that a test may well miss them."""
+    return {
+        "mild endless adaptation": Pair(tuned_walk(0.1, False), tuned_walk(0.1, True), draw_normal),
+        **zoo_dynamics.subtle_pairs(),
     }
