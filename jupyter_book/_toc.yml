@@ -27,6 +27,7 @@ parts:
   - caption: Part V. Gibbs sampling
     chapters:
       - file: course/12_gibbs
+      - file: course/13_when_gibbs_struggles
   - caption: Exercises
     chapters:
       - file: exercises/01_independent_draws
@@ -36,6 +37,7 @@ parts:
       - file: exercises/05_error_bars
       - file: exercises/06_hard_disks
       - file: exercises/07_ising
+      - file: exercises/08_gibbs
   - caption: Solutions
     chapters:
       - file: solutions/01_independent_draws
@@ -45,6 +47,7 @@ parts:
       - file: solutions/05_error_bars
       - file: solutions/06_hard_disks
       - file: solutions/07_ising
+      - file: solutions/08_gibbs
   - caption: Manual
     chapters:
       - file: jupyter_book/student_guide

@@ -49,7 +49,7 @@ def reduce(
     undo = 2 * np.eye(p) - C
     triangle = np.zeros((p + 1, p + 1))
     triangle[:rows] = np.linalg.qr(np.column_stack([data.Z @ C, data.y - level]), mode="r")
-    R, projection, least = triangle[:p, :p], triangle[:p, p], triangle[p, p] ** 2
+    R, projection, least = triangle[:p, :p], triangle[:p, p], float(triangle[p, p]) ** 2
     projection[0] += R[0, 0] * level
     if sd is None:
         basis, inverse = C @ np.linalg.inv(R), R @ undo
@@ -60,14 +60,14 @@ def reduce(
         signal = U.T @ (projection - R @ (undo @ mean))
         lengths = np.linalg.norm(R, axis=0)
         rank = np.linalg.matrix_rank(R / np.where(lengths > 0, lengths, 1), tol=ROUNDING * rows)
-        least += signal[rank:] @ signal[rank:]  # collinear predictors cannot explain these
+        least += float(signal[rank:] @ signal[rank:])  # collinear predictors cannot explain these
         gain[rank:] = signal[rank:] = 0
     if least <= rows * (ROUNDING * np.abs(data.y).max()) ** 2:
         least = 0.0
     origin, basis, inverse, gain, signal = map(read_only, (origin, basis, inverse, gain, signal))
     prior = float(sd is not None)
     return RegressionPosterior(
-        origin, basis, inverse, gain, signal, float(least), prior, rows, sigma, shape, rate
+        origin, basis, inverse, gain, signal, least, prior, rows, sigma, shape, rate
     )
 
 
