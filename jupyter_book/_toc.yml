@@ -28,6 +28,7 @@ parts:
     chapters:
       - file: course/12_gibbs
       - file: course/13_when_gibbs_struggles
+      - file: course/14_probit
   - caption: Exercises
     chapters:
       - file: exercises/01_independent_draws
@@ -38,6 +39,7 @@ parts:
       - file: exercises/06_hard_disks
       - file: exercises/07_ising
       - file: exercises/08_gibbs
+      - file: exercises/09_probit
   - caption: Solutions
     chapters:
       - file: solutions/01_independent_draws
@@ -48,6 +50,7 @@ parts:
       - file: solutions/06_hard_disks
       - file: solutions/07_ising
       - file: solutions/08_gibbs
+      - file: solutions/09_probit
   - caption: Manual
     chapters:
       - file: jupyter_book/student_guide

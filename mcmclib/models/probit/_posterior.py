@@ -69,6 +69,12 @@ class Peak(NamedTuple):
     log_mass: float
 
 
+def _root(rows: Floats) -> Floats:
+    """The upper triangular R with R'R = rows' rows, and a positive diagonal."""
+    R = np.asarray(np.linalg.qr(rows, mode="r"))
+    return R * np.sign(np.diag(R))[:, None]
+
+
 def inverse_root(rows: Floats) -> Floats:
     """The upper triangular U with U U' the inverse of rows' rows, and a positive diagonal.
 
@@ -76,8 +82,7 @@ def inverse_root(rows: Floats) -> Floats:
     """
     from scipy.linalg import solve_triangular
 
-    R = np.linalg.qr(rows, mode="r")
-    return solve_triangular(R * np.sign(np.diag(R))[:, None], np.eye(len(R)))
+    return solve_triangular(_root(rows), np.eye(rows.shape[1]))
 
 
 def peak(posterior: ProbitPosterior, k: int) -> Peak:
@@ -103,6 +108,5 @@ def peak(posterior: ProbitPosterior, k: int) -> Peak:
         if higher is None or pull @ pull < 1e-14:
             break
         beta = higher
-    lower = np.linalg.qr(U.T, mode="r").T
-    factor = np.ascontiguousarray(lower * np.sign(np.diag(lower)))
+    factor = np.ascontiguousarray(_root(U.T).T)
     return Peak(beta, factor, height(beta) + np.log(np.diag(U)).sum())

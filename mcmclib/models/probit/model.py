@@ -258,7 +258,7 @@ class Probit(Target, Model):
     def _draws(self, trace: Any) -> Floats:
         given = trace
         if isinstance(trace, Trace):
-            given = trace["beta"] if "beta" in trace else trace.draws
+            given = trace["beta"] if "beta" in trace.names else trace.draws
             (labels,) = trace._keeper.quantities.get("beta", (self.names,))
             if labels != self.names:
                 raise ValueError(
