@@ -97,12 +97,12 @@ def chebyshev_ball(A: Floats, b: Floats, shape: Rounded) -> tuple[Floats, float]
     distances = (b - A @ shape.origin) / norms
     walls = np.column_stack([shape.walls, distances.min() / distances])
     z = minimize(-np.eye(walls.shape[1])[-1], walls, np.ones(len(A))).x[:-1]
-    # In a long body the solution may lie at one end, where rounding can put it outside.
-    for center in (shape.origin + shape.frame @ z, shape.origin):
-        radius = float(((b - A @ center) / norms).min())
-        if radius > distances.min() * (1 + 1e-6):
-            break
-    return center, radius
+    # In a long body the solution may lie at one end, and the solver's tolerance can put it
+    # outside. So try stopping short, and take the most central point that is as good as any.
+    centers = shape.origin + np.outer([0, 0.999, 0.999999, 1], shape.frame @ z)
+    radii = ((b - centers @ A.T) / norms).min(axis=1)
+    best = np.argmax(radii >= radii.max() * (1 - 1e-8))
+    return centers[best], float(radii[best])
 
 
 def bounding_box(shape: Rounded) -> tuple[Floats, Floats]:
