@@ -59,7 +59,7 @@ def rotated(degrees):
 explore(rotated, degrees=[0, 2, 5, 10, 20, 45], start={"degrees": 45})
 
 # %% [markdown]
-# A little over 1.3 degrees is enough for some vertical line to meet both disks. At 2 degrees, though, such lines form a sliver that the chain seldom finds, and 20,000 moves give a poor estimate or no crossing at all. At 45 degrees the small disk lies straight above the large one, and the chain crosses about a thousand times. Irreducibility is a matter of yes or no, but its practical value comes by degrees.
+# A little over 1.3 degrees is enough for some vertical line to meet both disks. At 2 degrees, though, such lines form a sliver that the chain seldom finds, and the whole estimate rests on a handful of long visits. At 45 degrees the small disk lies straight above the large one, and the chain crosses about a thousand times. Irreducibility is a matter of yes or no, but its practical value comes by degrees.
 #
 # ## A chain that gets there slowly
 #
@@ -262,7 +262,7 @@ for ax, (name, kernel) in zip(plots.panels(2, sharex=True, sharey=True), orders.
     mc.verify.agree_mean(slope, few.posterior_mean[1], label=f"{name}: slope")
     mc.verify.agree_mean(sigma, few.posterior_mean_sigma, label=f"{name}: sigma")
     ax.plot(np.log(sigma[::5]), slope[::5], ".", markersize=2)
-    ax.set(xlabel=r"$\log \sigma$", ylabel=r"slope $\beta_1$", title=name)
+    ax.set(xlabel=r"$\log \sigma$", ylabel=r"slope $\beta_1$", title=name, xlim=(2, 4.5), ylim=(-1, 11))
 
 # %% [markdown]
 # Both orders get the means right. Indeed both get the whole law of $\beta$ right, and the whole law of $\sigma$. But the true posterior, on the left, is a funnel: the larger the noise, the less we know about the slope. On the right the funnel is gone, and anything that uses $\beta$ and $\sigma$ together, such as a prediction interval, will be off. The invariance test watches the dependence too.
