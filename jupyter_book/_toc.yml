@@ -29,6 +29,8 @@ parts:
       - file: course/12_gibbs
       - file: course/13_when_gibbs_struggles
       - file: course/14_probit
+      - file: course/16_slice_sampling
+      - file: course/17_polytopes
   - caption: Exercises
     chapters:
       - file: exercises/01_independent_draws
@@ -40,6 +42,7 @@ parts:
       - file: exercises/07_ising
       - file: exercises/08_gibbs
       - file: exercises/09_probit
+      - file: exercises/11_slices_and_polytopes
   - caption: Solutions
     chapters:
       - file: solutions/01_independent_draws
@@ -51,6 +54,7 @@ parts:
       - file: solutions/07_ising
       - file: solutions/08_gibbs
       - file: solutions/09_probit
+      - file: solutions/11_slices_and_polytopes
   - caption: Manual
     chapters:
       - file: jupyter_book/student_guide
