@@ -28,8 +28,13 @@ def draw_islands(rng):
 
 @pytest.mark.parametrize(
     ("method", "max_steps"),
-    [("stepping_out", None), ("stepping_out", 3), ("stepping_out", 1), ("doubling", None)]
-    + [("doubling", 2)],
+    [
+        ("stepping_out", None),
+        ("stepping_out", 3),
+        ("stepping_out", 1),
+        ("doubling", None),
+        ("doubling", 2),
+    ],
 )
 def test_invariance_where_the_slice_has_a_gap(method, max_steps):
     kernel = mc.slice_sampler(log_islands, 0.4, method, max_steps)
@@ -43,7 +48,7 @@ def test_invariance_in_the_plane(method):
 
 
 def test_doubling_without_its_test_is_not_invariant():
-    with mock.patch.object(_slices, "doubles_back", lambda *_: True):
+    with mock.patch.object(_slices, "doubles_back", return_value=True):
         kernel = mc.slice_sampler(log_islands, 0.4, "doubling")
         assert not mc.verify.invariance(kernel, draw_islands, rng=1, effort=0.1)
 

@@ -1,0 +1,243 @@
+"""Set 11: slices and polytopes."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from mcmclib._arguments import Floats
+from mcmclib.classroom._slice_steps import shrinkage, stepping_out, whole_step
+from mcmclib.classroom.judging import draws_fit, expect, function, number, numbers, require
+
+
+def centered_interval(rng: Generator, probability: Any) -> None:
+    # The stationary density is proportional to the length of the interval that lies in (0, 1).
+    x = (np.arange(1000) + 0.5) / 1000
+    length = np.minimum(x + 0.5, 1) - np.maximum(x - 0.5, 0)
+    mass = length[x < 0.25].sum()
+    expect(
+        number(probability, "probability"),
+        mass / length.sum(),
+        "That is off. Write down the transition density from x, and solve detailed balance.",
+        {
+            "That is the target's probability. This sampler has another stationary law.": 0.25,
+            "The stationary density has not been normalized.": mass / len(x),
+            "Your density is upside down. Are the points near an end easier or harder to reach?": (
+                (1 / length)[x < 0.25].sum() / (1 / length).sum()
+            ),
+        },
+        tolerance=5e-3,
+    )
+
+
+# Tasks 5 and 6: densities on the plane
+
+FARTHEST = 3000
+HEIGHTS = np.geomspace(1e-30, 500, 300)
+# Ranges of x1, each a few times as far out as the last. Each has primes in it.
+RANGES = (range(2, 6), range(16, 24), range(120, 132), range(FARTHEST - 40, FARTHEST, 3))
+
+
+def whole_line(rng: Generator, answer: Any) -> str:
+    log_density = _planar(answer, "log_line(x1, x2)")
+    distances = np.r_[0, np.geomspace(0.01, FARTHEST, 200), rng.uniform(0, 30, 200)]
+    for x1 in np.r_[distances, -distances].tolist():
+        require(
+            log_density(x1, 0.0) >= 0,
+            f"The point ({x1:.4g}, 0) is not in the slice: the log density there is below 0.",
+        )
+    return _judge_mass(log_density, (-1.5, 0.5, 1.5))
+
+
+def primes(rng: Generator, answer: Any) -> str:
+    log_density = _planar(answer, "log_primes(x1, x2)")
+    for k in [*range(-8, 200), *range(FARTHEST - 200, FARTHEST)]:
+        prime = k > 1 and all(k % j for j in range(2, math.isqrt(k) + 1))
+        for x1 in (k + 0.5, float(k), k + 0.999):
+            require(
+                (log_density(x1, 0.0) >= 0) == prime,
+                f"The point ({x1:g}, 0) should {'' if prime else 'not '}be in the slice, since "
+                f"it lies in [{k}, {k + 1}) and {k} is {'' if prime else 'not '}a prime.",
+            )
+    return _judge_mass(log_density, (2.5, 3.5, 5.5))
+
+
+def _planar(answer: Any, signature: str) -> Callable[[float, float], float]:
+    guarded = function(answer, signature)
+
+    def log_density(x1: float, x2: float) -> float:
+        value = guarded(x1, x2)
+        if np.size(value) == 1 and np.all(value == -math.inf):
+            return -math.inf
+        return number(value, f"The log density at ({x1:g}, {x2:g})")
+
+    return log_density
+
+
+def _judge_mass(log_density: Callable[[float, float], float], inside: tuple[float, ...]) -> str:
+    def mass_across(x1: float) -> float:
+        """The integral over x2, on a grid that is even in log |x2| and so sees a thin strip."""
+        logs = [[log_density(x1, x2) for x2 in (y, -y)] for y in HEIGHTS.tolist()]
+        terms = HEIGHTS * np.exp(np.minimum(logs, 600)).sum(axis=1)
+        require(
+            terms[-1] <= terms.max() / 5,
+            f"At x1 = {x1:g} the density has not died away by |x2| = 500. Return a log: -np.inf, "
+            "not 0, where the density is 0.",
+        )
+        return float(terms.sum())
+
+    require(
+        all(mass_across(x1) > 0 for x1 in inside),
+        "The density is positive on the axis but not beside it. A line has no area, so give the "
+        "set some thickness.",
+    )
+    # If the mass is finite, distance times the mass across must fall. Looking no farther than
+    # is needed spares a formula that thins out fast and would overflow.
+    before = 0.0
+    for stretch in RANGES:
+        here = max((k + 0.5) * mass_across(sign * (k + 0.5)) for k in stretch for sign in (1, -1))
+        if here < 0.4 * before:
+            break
+        before = here
+    require(
+        here < 0.4 * before,
+        "The slice is right, but the mass seems to be infinite. The integral over x2 must fall "
+        "clearly faster than 1 / |x1|, since 1 / |x1| is not integrable.",
+    )
+    return "The slice is right, and the mass dies away as far out as the check can see."
+
+
+# Tasks 7 to 9: polytopes
+
+
+def _exact_chord(A: Floats, b: Floats, x: Floats, u: Floats) -> tuple[float, float]:
+    slack, rate = b - A @ x, A @ u
+    return (slack[rate < 0] / rate[rate < 0]).max(), (slack[rate > 0] / rate[rate > 0]).min()
+
+
+def _body(d: int, rng: Generator) -> tuple[Floats, Floats, Floats]:
+    """A box with slanted cuts, and a point in it that is far from the origin."""
+    A, x = np.vstack([np.eye(d), -np.eye(d), rng.normal(size=(3, d))]), rng.uniform(2, 3, d)
+    return A, A @ x + rng.uniform(0.3, 2, len(A)), x
+
+
+def chord(rng: Generator, answer: Any) -> None:
+    find = function(answer, "chord(A, b, x, u)")
+    for d in (2, 3, 6):
+        A, b, x = _body(d, rng)
+        u = rng.uniform(1, 2, d) * rng.choice([-1, 1], d)
+        exact, limits = np.array(_exact_chord(A, b, x, u)), (b - A @ x) / (A @ u)
+        expect(
+            numbers(find(A, b, x, u), "The pair (low, high)", (2,)),
+            exact,
+            "The chord is off. Solve each row of A (x + t u) <= b for t, and remember that "
+            "dividing by a negative number turns the inequality round.",
+            {
+                "The order is (low, high), with low < 0 < high.": exact[::-1],
+                "These are the farthest walls. The nearest one on each side ends the chord.": (
+                    [limits.min(), limits.max()]
+                ),
+                "This is the chord in the direction -u. Check the sign of the slack.": -exact[::-1],
+                "t is in units of u as it is given. Do not normalize it.": (
+                    exact * np.linalg.norm(u)
+                ),
+                "This ignores x. The chord goes through the current point.": (
+                    _exact_chord(A, b, 0 * x, u)
+                ),
+            },
+        )
+    parallel = "A wall that is parallel to u sets no limit on t. Leave such rows out."
+    for u in np.vstack([np.eye(d), -np.eye(d)]):
+        found = find(A, b, x, u)
+        require(np.isfinite(found).all(), parallel)
+        expect(found, _exact_chord(A, b, x, u), parallel)
+
+
+def hit_and_run(rng: Generator, answer: Any) -> str:
+    step = function(answer, "hit_and_run(A, b, x, rng)")
+    for d in (2, 3):
+        A, b, x = _body(d, rng)
+        y = np.array([numbers(step(A, b, x, rng), "The new point", (d,)) for _ in range(4000)])
+        require(
+            (y @ A.T <= b + 1e-9).all(),
+            "The new point is outside the polytope. It is x + t u, for a t on the chord through "
+            "x and the same u that the chord was found with.",
+        )
+        moves = y - x
+        require(moves.any(axis=1).all(), "The step stayed at x. Hit-and-run never rejects.")
+        require(
+            moves.all(axis=1).any(),
+            "Only some coordinates move, as in the Gibbs sampler. Use any direction at all.",
+        )
+        # A move shows only the line, so point each direction the same way.
+        t = np.linalg.norm(moves, axis=1) * np.where(moves[:, -1] < 0, -1, 1)
+        u = moves / t[:, None]
+        angle = np.arctan2(u[:, 1], u[:, 0]) % np.pi
+        require(
+            (angle > np.pi / 2).any(),
+            "The directions cover only part of the sphere. Their entries need both signs.",
+        )
+        off_axis = abs((angle + np.pi / 4) % (np.pi / 2) - np.pi / 4)
+        require(
+            draws_fit(angle / np.pi, lambda v: v)
+            and draws_fit(off_axis / (np.pi / 4), lambda v: v)
+            and (d == 2 or draws_fit(u[:, -1], lambda v: v)),  # Archimedes' theorem
+            "The direction is not uniform on the sphere. A point in a cube favors the corners, "
+            "and uniform angles favor the poles. Which law looks the same in every direction?",
+        )
+        low, high = np.transpose([_exact_chord(A, b, x, direction) for direction in u])
+        require(
+            draws_fit((t - low) / (high - low), lambda v: v),
+            "The point is not uniform on its chord. Use the whole chord, on both sides of x.",
+        )
+    return "The direction is uniform on the sphere, and the point is uniform on the chord."
+
+
+DIMENSION, TOTAL = 12, 2
+
+
+def volume(rng: Generator, estimate: Any, standard_error: Any) -> str:
+    value, error = number(estimate, "estimate"), number(standard_error, "standard_error")
+    # Inclusion and exclusion over the coordinates that exceed 1.
+    terms = ((-1) ** k * math.comb(DIMENSION, k) * (TOTAL - k) ** DIMENSION for k in range(TOTAL))
+    exact = sum(terms) / math.factorial(DIMENSION)
+    require(value >= 0, "The estimate is negative. Give the volume itself, not its log.")
+    require(value > 0, "The estimate is 0, so one stage had no hits. Use bodies closer in size.")
+    require(
+        value < 1,
+        "The body is part of the unit cube, so its volume is below 1. Each ratio is the share "
+        "of the larger body that lies in the smaller.",
+    )
+    require(error > 0, "A Monte Carlo estimate has a standard error above 0.")
+    require(
+        error <= 0.1 * value,
+        "The standard error is over 10% of the estimate. If it is the error of the log, multiply "
+        "it by the estimate. If not, run the chains for longer.",
+    )
+    gap = abs(math.log(value / exact))
+    require(
+        gap < 0.6,
+        f"The estimate is much too {'large' if value > exact else 'small'}. Sample each body in "
+        "turn, count the share of draws in the next one, and multiply all the shares.",
+    )
+    require(
+        gap < 5 * error / value,
+        "The estimate is more than five of your standard errors from the exact volume. Do the "
+        "errors allow for autocorrelation, and for every stage? Was there a burn-in?",
+    )
+    return "The exact volume is within five of your standard errors."
+
+
+TASKS = {
+    1: stepping_out,
+    2: shrinkage,
+    3: whole_step,
+    4: centered_interval,
+    5: whole_line,
+    6: primes,
+    7: chord,
+    8: hit_and_run,
+    9: volume,
+}
