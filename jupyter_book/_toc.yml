@@ -29,6 +29,7 @@ parts:
       - file: course/12_gibbs
       - file: course/13_when_gibbs_struggles
       - file: course/14_probit
+      - file: course/15_mixtures
       - file: course/16_slice_sampling
       - file: course/17_polytopes
   - caption: Exercises
@@ -42,6 +43,7 @@ parts:
       - file: exercises/07_ising
       - file: exercises/08_gibbs
       - file: exercises/09_probit
+      - file: exercises/10_label_switching
       - file: exercises/11_slices_and_polytopes
   - caption: Solutions
     chapters:
@@ -54,6 +56,7 @@ parts:
       - file: solutions/07_ising
       - file: solutions/08_gibbs
       - file: solutions/09_probit
+      - file: solutions/10_label_switching
       - file: solutions/11_slices_and_polytopes
   - caption: Manual
     chapters:

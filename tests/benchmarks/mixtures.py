@@ -51,21 +51,24 @@ def timed(y, k, n):
     return model, traces[0], seconds / n
 
 
-def against_numpy(name, y, k, n):
+def against_numpy(name, y, k, n, mixes=True):
     model, ours, seconds = timed(y, k, n)
     runs = []
     theirs = cpu_seconds(lambda: runs.append(numpy_gibbs(y, k, n, np.random.default_rng(2)))) / n
-    a, b = (model.density(draws, np.median(y)).ravel()[n // 2 :] for draws in (ours, runs[0]))
-    error = np.hypot(mc.diagnostics.mcse(a), mc.diagnostics.mcse(b))
-    assert abs(a.mean() - b.mean()) < 4 * error, "The two samplers disagree."
+    if mixes:
+        a, b = (model.density(draws, np.median(y)).ravel()[n // 2 :] for draws in (ours, runs[0]))
+        error = np.hypot(mc.diagnostics.mcse(a), mc.diagnostics.mcse(b))
+        assert abs(a.mean() - b.mean()) < 4 * error, f"The samplers disagree on {name}, k = {k}."
     return Row(f"{name}, k = {k}", "iterations/s", 1 / seconds, "NumPy", 1 / theirs, bar=3)
 
 
 def run():
-    for name, n in (("galaxies", 10_000), ("shapley", 2000)):
+    # At the other k a run of this length stays in one of several unlike modes, and so has no
+    # error bar by which to compare the samplers.
+    for name, n, k_that_mixes in (("galaxies", 10_000, 6), ("shapley", 2000, 3)):
         y = getattr(mc.datasets, name)()["velocity"].to_numpy(float)
         for k in (3, 6):
-            yield against_numpy(f"{name} ({len(y):,} rows)", y, k, n)
+            yield against_numpy(f"{name} ({len(y):,} rows)", y, k, n, mixes=k == k_that_mixes)
     yield against_numpy("100,000 rows", simulated(100_000), 3, 200)
     large, small = (
         1e9 * timed(simulated(rows), 3, 20_000_000 // rows)[2] / rows for rows in (100_000, 1000)
