@@ -11,21 +11,27 @@ from types import ModuleType
 
 from mcmclib import datasets, diagnostics, direct, models, proposals, verify
 from mcmclib.finite import FiniteChain
+from mcmclib.kernels.adaptive_metropolis import adaptive_metropolis
 from mcmclib.kernels.base import Kernel
 from mcmclib.kernels.composition import cycle, mix
 from mcmclib.kernels.conditional import on_coordinates
 from mcmclib.kernels.finite_update import finite_update
 from mcmclib.kernels.gibbs import gibbs
 from mcmclib.kernels.hit_and_run import hit_and_run
+from mcmclib.kernels.hmc import hmc
+from mcmclib.kernels.mala import mala
 from mcmclib.kernels.metropolis_hastings import metropolis_hastings
+from mcmclib.kernels.parallel_tempering import parallel_tempering
 from mcmclib.kernels.slice_sampler import slice_sampler
 from mcmclib.sampling import sample
+from mcmclib.smc.sampler import sequential_monte_carlo
 from mcmclib.trace import Trace, recover
 
 __all__ = [
     "FiniteChain",
     "Kernel",
     "Trace",
+    "adaptive_metropolis",
     "classroom",
     "cycle",
     "datasets",
@@ -34,14 +40,18 @@ __all__ = [
     "finite_update",
     "gibbs",
     "hit_and_run",
+    "hmc",
+    "mala",
     "metropolis_hastings",
     "mix",
     "models",
     "on_coordinates",
+    "parallel_tempering",
     "plots",
     "proposals",
     "recover",
     "sample",
+    "sequential_monte_carlo",
     "slice_sampler",
     "verify",
 ]
