@@ -21,6 +21,7 @@
 
 # %%
 import math
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -72,7 +73,7 @@ right.semilogy(cuts, [mc.models.CutSimplex(a, cut).volume_fraction for cut in cu
 right.set(xlabel="limit $b$", ylabel="chance of success in 10 dimensions");
 
 # %% [markdown]
-# In the plane the waste is modest. In ten dimensions it soon becomes ruinous. Halving $b$ from the loose 0.54 to the tight 0.27 raises the price of a draw from 1.5 proposals to 49, and at the left end of the curve it is over a hundred thousand. For our two bodies rejection is still affordable, and gives the standard to beat: 100,000 independent draws.
+# In the plane the waste is modest. In ten dimensions it soon becomes ruinous. Halving $b$ from the loose 0.54 to the tight 0.27 raises the price of a draw from 1.5 proposals to 49, and at the left end of the curve it is over a million. For our two bodies rejection is still affordable, and gives the standard to beat: 100,000 independent draws.
 
 # %%
 n = 100_000
@@ -258,7 +259,7 @@ judge("hit-and-run", lambda body: mc.sample(body.hit_and_run(), n, burn_in=1000,
 # %%
 samplers = ["rejection", "independence", "multiplicative", "Gibbs", "hit-and-run"]
 
-for ax, (name, body) in zip(plots.panels(2, sharey=True), bodies.items()):
+for ax, (name, body) in zip(plots.panels(2, sharey=True), bodies.items(), strict=True):
     for sampler in samplers:
         ax.plot(values[sampler, name].reshape(20, -1).mean(axis=1), [sampler] * 20, "o", alpha=0.5)
     plots.exact_line(f(body.mean), ax=ax, vertical=True, label=None)
@@ -268,9 +269,9 @@ taus = pd.Series({key: mc.diagnostics.autocorrelation_time(run) for key, run in 
 taus.unstack().loc[samplers].round(1).rename_axis(columns="autocorrelation time")
 
 # %% [markdown]
-# Rejection has $\tau = 1$, but remember its hidden price of 1.5 or 49 proposals a draw. The independence chain is near the 2.0 and 98 that the proposition predicts: excellent on the loose body, poor on the tight one. The multiplicative chain, the cleverest of the five, is the worst. It changes a coordinate by about 20% a step, and takes a long random walk to make a small one large.
+# Rejection has $\tau = 1$, but remember its hidden price of 1.5 or 49 proposals a draw. The independence chain is near the 2.0 and 98 that the proposition predicts: excellent on the loose body, poor on the tight one. The multiplicative chain, the most elaborate of the five, is the worst. It changes a coordinate by about 20% in an accepted step, and takes a long random walk to make a small one large.
 #
-# The two chord samplers hardly care what share of the simplex is left. And Gibbs beats hit-and-run, because this body suits it: ten of the twelve walls are parallel to all the axes but one. A typical point is close to some wall $x_j = 0$, which cuts short a chord in a random direction and does not hinder a move along any other axis.
+# Gibbs is nearly as good as independent draws, whatever share of the simplex is left. It beats hit-and-run because this body suits it: ten of the twelve walls are parallel to all the axes but one. A typical point is close to some wall $x_j = 0$, which cuts short a chord in a random direction and does not hinder a move along any other axis. Hit-and-run is also several times slower on the tight body than on the loose one. The reason is not size but shape: the tight body still reaches 1 along the axes of the three cheapest projects, and less than 0.3 along those of the three dearest.
 #
 # ## Long, thin bodies
 #
@@ -294,20 +295,26 @@ def along_the_needle(length):
         ("hit-and-run", body.hit_and_run(), 10),
         ("rounded first", body.hit_and_run(rounded=True), 10),
     ]
-    for ax, (title, kernel, thin) in zip(plots.panels(3, height=2.6, sharey=True), runs):
+    for ax, (title, kernel, thin) in zip(plots.panels(3, height=2.6, sharey=True), runs, strict=True):
         draws = mc.sample(kernel, 1000, x0=np.zeros(10), thin=thin, rng=10).draws
         plots.trace(draws @ diagonal / length, ax=ax)
-        ax.set(title=title, xlabel="draw", ylim=(-0.52, 0.52))
+        ax.set(title=title, xlabel="draw", ylabel="", ylim=(-0.52, 0.52))
     ax.figure.axes[0].set_ylabel("position / length")
 
 
 explore(along_the_needle, length=[1, 3, 10, 30, 100, 1000], start={"length": 100})
 
 # %% [markdown]
-# Neither. Almost every direction soon meets a side wall, so the steps are as short as the box is narrow, and a random walk needs a number of them that grows as the square of the length. At length 100, neither chain has seen more than a small part of the box.
+# Neither. Almost every direction soon meets a side wall, so the steps are as short as the box is narrow, and a random walk needs a number of them that grows as the square of the length. At length 100, neither chain has seen even half of the box in 1,000 draws.
 #
-# The third panel is the cure. A linear map has a constant Jacobian, so it takes a uniform law to a uniform law. Choose the map $x = c + Tz$ so that the body is round in $z$, sample there, and map the draws back. This is **rounding**, and for hit-and-run it simply means using the direction $Tu$ in place of $u$. For $T$ one can take a square root of the covariance of a pilot run. The library needs no pilot: it maps the unit ball onto nearly the largest ellipsoid inside the body. John (1948) proved that the largest one, enlarged $d$ times, contains the body, so after rounding $R/r$ is at most about $d$, however thin the body was.
-#
+# The third panel is the cure. A linear map has a constant Jacobian, so it takes a uniform law to a uniform law. Choose the map $x = c + Tz$ so that the body is round in $z$, sample there, and map the draws back. This is **rounding**, and for hit-and-run it simply means using the direction $Tu$ in place of $u$. For $T$ one can take a square root of the covariance of a pilot run. The library needs no pilot: it maps the unit ball onto nearly the largest ellipsoid inside the body. John (1948) proved that the largest one, enlarged $d$ times, contains the body, so after rounding $R/r$ is at most about $d$, however thin the body was. Even our tight body gains from it.
+
+# %%
+draws = mc.sample(tight.hit_and_run(rounded=True), n, burn_in=1000, thin=10, rng=14).draws
+before, after = taus["hit-and-run", "tight"], mc.diagnostics.autocorrelation_time(f(draws))
+print(f"autocorrelation time: {before:.0f} before rounding, {after:.0f} after")
+
+# %% [markdown]
 # ## Hit-and-run for any density
 #
 # For a general target, pick $u$ as before and draw $t$ from the density proportional to $\tilde\pi(x + tu)$. For a fixed $u$ this is a Gibbs update in rotated coordinates, so it leaves $\pi$ invariant. The direction is chosen without looking at $x$, so hit-and-run is a mixture of such updates, and leaves $\pi$ invariant too.
@@ -349,7 +356,7 @@ nested = [mc.models.CutSimplex(a, limit) for limit in limits]
 rng = np.random.default_rng(12)
 
 shares, errors = [], []
-for outer, inner in zip(nested, nested[1:]):
+for outer, inner in pairwise(nested):
     inside = inner.contains(mc.sample(outer.gibbs(), 20_000, burn_in=200, rng=rng).draws)
     shares.append(inside.mean())
     errors.append(mc.diagnostics.mcse(inside) / inside.mean())
@@ -358,13 +365,13 @@ product = np.prod(shares)
 mc.verify.agree(product, nested[-1].volume_fraction, product * np.linalg.norm(errors), label="share")
 
 ax = plots.panels(height=2.8)
-ax.semilogy(limits, [body.volume_fraction for body in nested], "k", label="exact")
+ax.semilogy(limits[1:], [body.volume_fraction for body in nested[1:]], "k", label="exact")
 ax.semilogy(limits[1:], np.cumprod(shares), "o", label="product so far")
 ax.set(xlabel="limit $b$", ylabel="share of the simplex")
 ax.legend();
 
 # %% [markdown]
-# From right to left, each dot is the one before it times one estimated share. The dots follow the exact curve down through six powers of ten. Our 260,000 sweeps have measured the last body to a few percent, and as many proposals from the simplex would most likely not have hit it once.
+# From right to left, each dot is the one before it times one estimated share. The dots follow the exact curve down through six powers of ten. Some 260,000 sweeps have measured the last body to within a few percent, and as many proposals from the simplex would most likely not have hit it once.
 #
 # A general polytope has no handy limit to tighten, so `volume` uses balls, after Dyer, Frieze and Kannan (1991). It rounds the body, which divides the volume by the known factor $\lvert \det T \rvert$. It then intersects the body with smaller and smaller balls, until what is left is a ball, whose volume is known. A pilot run chooses the radii and the run length, and the error bar comes from 64 independent runs.
 
