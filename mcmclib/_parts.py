@@ -4,9 +4,11 @@ Such a part may have any of these methods, which are never compiled:
 
 - `_for_chain(x, burn_in)` returns the part made ready for one chain, with memory sized for `x`;
 - `_end_burn_in()` is called when draws begin to count;
+- `_troubles()` returns a dict from warnings, which may hold `{count}`, to how often each arose;
 - `_statistics()` returns a dict for `Trace.statistics`, if the part is the whole kernel.
 """
 
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -44,3 +46,11 @@ def end_burn_in(part: Any) -> None:
             end_burn_in(field)
         if hasattr(part, "_end_burn_in"):
             part._end_burn_in()
+
+
+def troubles(part: Any) -> Counter[str]:
+    """What `part` and the parts within it have to warn of, with the counts added up."""
+    if not isinstance(part, tuple):
+        return Counter()
+    own = Counter(part._troubles() if hasattr(part, "_troubles") else {})
+    return +sum(map(troubles, part), own)

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mcmclib import _export
-from mcmclib._arguments import Floats, as_count, brief
+from mcmclib._arguments import Floats, as_count, brief, warn
 from mcmclib._chain import Chain
+from mcmclib._parts import troubles
 from mcmclib._progress import progress_bar
 from mcmclib._run import Run
 from mcmclib._storage import UNNAMED, Arrays, Keeper, allocate
@@ -208,4 +209,6 @@ def run_chains(
                     f"mcmclib.recover() returns the {shortest:,} draws per chain so far."
                 )
         raise
+    for message, count in troubles(tuple(chain.kernel for chain in chains)).items():
+        warn(message.format(count=count))
     return Trace(arrays, n, chains, keeper)

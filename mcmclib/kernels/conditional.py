@@ -51,6 +51,10 @@ class FullConditional(NamedTuple):
         self.where.write_into(self.held, value)
         return self.joint.log_density(self.held)
 
+    def gradient(self, value: State) -> State:
+        self.where.write_into(self.held, value)
+        return self.where.read_from(self.joint.gradient(self.held))
+
     def check_start(self, value: State) -> State:
         return value
 

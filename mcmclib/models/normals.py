@@ -26,6 +26,9 @@ class NormalLaw(NamedTuple):
         z = (x - self.mean) / self.sd
         return -z * z / 2
 
+    def gradient(self, x: float) -> float:
+        return (self.mean - x) / self.sd / self.sd
+
     def draw(self, rng: Generator) -> float:
         return self.mean + self.sd * rng.standard_normal()
 
@@ -48,6 +51,16 @@ class MultivariateNormalLaw(NamedTuple):
                 z += self.inverse[i, j] * (x[j] - self.mean[j])
             squares += z * z
         return -squares / 2
+
+    def gradient(self, x: Floats) -> Floats:
+        slope = np.zeros(len(x))
+        for i in range(len(x)):
+            z = 0.0
+            for j in range(max(i - self.width, 0), i + 1):
+                z += self.inverse[i, j] * (x[j] - self.mean[j])
+            for j in range(max(i - self.width, 0), i + 1):
+                slope[j] -= z * self.inverse[i, j]
+        return slope
 
     def draw(self, rng: Generator) -> Floats:
         return self.mean + times(self.factor, normal_like(self.mean, rng))
