@@ -32,6 +32,9 @@ parts:
       - file: course/15_mixtures
       - file: course/16_slice_sampling
       - file: course/17_polytopes
+  - caption: Part VI. Beyond
+    chapters:
+      - file: course/18_testing
   - caption: Exercises
     chapters:
       - file: exercises/01_independent_draws

@@ -135,7 +135,8 @@ def calibration(
             f"{replications.labels()[i]} lay {RANGES[k][2]} of the draws "
             f"{truth_in[:, i, k].mean():.1%} of the time, but a draw from a second run did so "
             f"{draws_in[:, i, k].mean():.1%} of the time. A right sampler would make the two about "
-            f"equal ({p}). The fault may lie in the step, or in too short a burn-in."
+            f"equal ({p}). The fault may lie in the step, the burn-in, or what is done to the "
+            "data or the draws."
         )
     return CalibrationResult(p_value >= FALSE_ALARMS, p_value, reason, ranks, controls)
 
