@@ -48,6 +48,7 @@ parts:
       - file: exercises/09_probit
       - file: exercises/10_label_switching
       - file: exercises/11_slices_and_polytopes
+      - file: exercises/12_find_the_bug
   - caption: Solutions
     chapters:
       - file: solutions/01_independent_draws
@@ -61,6 +62,7 @@ parts:
       - file: solutions/09_probit
       - file: solutions/10_label_switching
       - file: solutions/11_slices_and_polytopes
+      - file: solutions/12_find_the_bug
   - caption: Manual
     chapters:
       - file: jupyter_book/student_guide

@@ -1,0 +1,150 @@
+import numpy as np
+import pytest
+
+import mcmclib as mc
+from mcmclib.classroom import check
+from tests.solutions import answers
+
+
+def solution(task):
+    return answers("12_find_the_bug")[f"bugs.{task}"]
+
+
+def hint(task, *given):
+    verdict = check(f"bugs.{task}", *given)
+    assert verdict.status == "not yet"
+    return verdict.hint
+
+
+def accept(log_r, rng):
+    return rng.random() < np.exp(min(log_r, 0))
+
+
+@pytest.mark.parametrize("task", range(1, 9))
+def test_the_solution_passes(task):
+    assert check(f"bugs.{task}", *solution(task), rng=1)
+
+
+def test_verdicts_and_numbers():
+    assert check("bugs.1", "fecb")
+    assert "innocent" in hint(1, list("ABCEF"))
+    assert "at large" in hint(1, list("BCE"))
+    assert "letters from A to F" in hint(1, 4)
+    assert check("bugs.2", 0.667)
+    assert "leaving the factors out" in hint(2, 0.8)
+    assert "standard deviation is 2" in hint(2, 0.5)
+    assert check("bugs.7", 0.28)
+    assert "wide direction" in hint(7, 2.81)
+    assert "conditional spread" in hint(7, 0.398)
+
+
+def width_but_no_exponent(x, rng):
+    y = rng.normal(x, 0.8 * x)
+    return y if y > 0 and accept(np.log(y / x) - y + x, rng) else x
+
+
+def exponent_but_no_width(x, rng):
+    y = rng.normal(x, 0.8 * x)
+    exponents = ((y - x) / 0.8) ** 2 * (1 / x**2 - 1 / y**2) / 2
+    return y if y > 0 and accept(2 * np.log(y / x) - y + x + exponents, rng) else x
+
+
+def no_factors(x, rng):
+    y = rng.normal(0, 2)
+    return y if accept((x**2 - y**2) / 2, rng) else x
+
+
+@pytest.mark.parametrize(
+    ("letter", "step", "words"),
+    [
+        ("B", width_but_no_exponent, "two places"),
+        ("B", exponent_but_no_width, "two places"),
+        ("C", no_factors, "way back"),
+    ],
+)
+def test_half_a_repair_is_caught(letter, step, words):
+    assert words in hint(3, {**solution(3)[0], letter: step})
+
+
+def test_a_repair_may_use_the_library():
+    normal = mc.models.Normal()
+    drifting = mc.metropolis_hastings(normal, mc.proposals.autoregressive(0, 0.5), "barker")
+    assert check("bugs.3", {**solution(3)[0], "F": drifting})
+    assert "each guilty letter" in hint(3, {"F": drifting})
+
+
+def test_the_posterior_sampler():
+    prior, data, given = solution(4)
+
+    def collapsed(y):
+        return lambda rate, rng: rng.gamma(2 + sum(y)) / (1 + len(y) / 2)
+
+    def no_prior_rate(y):
+        return lambda rate, rng: rng.gamma(2 + sum(y) + rng.poisson(len(y) * rate / 2)) / len(y)
+
+    assert check("bugs.4", prior, lambda rate, rng: rng.poisson(rate / 2, 3), collapsed)
+    assert "shape 2" in hint(4, lambda rng: rng.gamma(1, 2), data, given)
+    assert "misses some" in hint(4, prior, lambda rate, rng: rng.poisson(rate, 3), given)
+    assert "every factor of the prior" in hint(4, prior, data, no_prior_rate)
+
+
+def tempering(sign=1, heated=True, pairs=(0, 1)):
+    def step(xs, log_density, temperatures, rng):
+        ys = xs + 2.4 * np.sqrt(temperatures) * rng.normal(size=3)
+        gains = (log_density(ys) - log_density(xs)) / (temperatures if heated else 1)
+        xs = np.where(np.log(rng.random(3)) < gains, ys, xs)
+        for i in pairs:
+            gain = log_density(xs[i + 1]) - log_density(xs[i])
+            if accept(sign * gain * (1 / temperatures[i] - 1 / temperatures[i + 1]), rng):
+                xs[[i, i + 1]] = xs[[i + 1, i]]
+        return xs
+
+    return step
+
+
+def test_tempering():
+    assert check("bugs.5", tempering())
+    assert "never exchange" in hint(5, tempering(pairs=[0]))
+    for wrong in (tempering(sign=-1), tempering(sign=0), tempering(heated=False)):
+        assert "do not keep their laws" in hint(5, wrong)
+
+
+def merged_kicks(sign=1, last=0.5, extra=0):
+    def leapfrog(x, v, gradient, eps, steps):
+        v += sign * eps / 2 * gradient(x)
+        for i in range(steps + extra):
+            x += eps * v
+            v += sign * eps * gradient(x) * (last if i == steps + extra - 1 else 1)
+        return x, v
+
+    return leapfrog
+
+
+def test_leapfrog():
+    def drift_first(x, v, gradient, eps, steps):
+        for _ in range(steps):
+            v = v + eps * gradient(middle := x + eps / 2 * v)
+            x = middle + eps / 2 * v
+        return x, v
+
+    assert check("bugs.6", merged_kicks())
+    assert check("bugs.6", drift_first)
+    assert "sign" in hint(6, merged_kicks(sign=-1))
+    assert "last kick" in hint(6, merged_kicks(last=0))
+    assert "too many" in hint(6, merged_kicks(extra=1))
+
+
+def hamiltonian(kinetic=1, sign=1):
+    def step(x, log_density, gradient, eps, steps, rng):
+        v = rng.normal(size=x.shape)
+        y, w = merged_kicks()(x.copy(), v.copy(), gradient, eps, steps)
+        gain = log_density(y) - log_density(x) + kinetic * (v @ v - w @ w) / 2
+        return y if accept(sign * gain, rng) else x
+
+    return step
+
+
+def test_hamiltonian_monte_carlo():
+    assert check("bugs.8", hamiltonian())
+    for wrong in (hamiltonian(kinetic=0), hamiltonian(sign=-1), hamiltonian(sign=0)):
+        assert "whole energy" in hint(8, wrong)
