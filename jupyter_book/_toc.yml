@@ -35,6 +35,7 @@ parts:
   - caption: Part VI. Beyond
     chapters:
       - file: course/18_testing
+      - file: course/19_tempering
   - caption: Exercises
     chapters:
       - file: exercises/01_independent_draws
