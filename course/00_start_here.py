@@ -173,6 +173,31 @@ check("start.1", laplace_log_density);
 #
 # | Lecture | Exercises that follow it |
 # |---|---|
-# | **Markov chains and Metropolis-Hastings** | |
+# | **Part I. Independent draws** | |
+# | [1. Inversion and transformation](01_inversion.ipynb) | |
+# | [2. Rejection](02_rejection.ipynb) | |
+# | [3. Importance sampling](03_importance_sampling.ipynb) | [Set 1. Independent draws](../exercises/01_independent_draws.ipynb) |
+# | **Part II. Markov chains and Metropolis-Hastings** | |
 # | [4. Markov chains](04_markov_chains.ipynb) | [Set 2. The metro walk](../exercises/02_metro_walk.ipynb) |
 # | [5. Metropolis-Hastings](05_metropolis_hastings.ipynb) | [Set 3. Barker vs Metropolis-Hastings](../exercises/03_barker_vs_metropolis.ipynb) |
+# | [6. Random walk Metropolis](06_random_walk_metropolis.ipynb) | |
+# | [7. Other proposals, and combining them](07_other_proposals.ipynb) | [Set 4. Orion stars](../exercises/04_orion_stars.ipynb) |
+# | **Part III. Trusting the output** | |
+# | [8. Burn-in and convergence](08_convergence.ipynb) | |
+# | [9. Error bars and thinning](09_error_bars.ipynb) | [Set 5. Error bars](../exercises/05_error_bars.ipynb) |
+# | **Part IV. Statistical physics** | |
+# | [10. Hard disks](10_hard_disks.ipynb) | [Set 6. Hard disks](../exercises/06_hard_disks.ipynb) |
+# | [11. The Ising model](11_ising.ipynb) | [Set 7. The Ising model](../exercises/07_ising.ipynb) |
+# | **Part V. Gibbs sampling** | |
+# | [12. The Gibbs sampler](12_gibbs.ipynb) | |
+# | [13. When Gibbs struggles](13_when_gibbs_struggles.ipynb) | [Set 8. Gibbs](../exercises/08_gibbs.ipynb) |
+# | [14. Probit regression](14_probit.ipynb) | [Set 9. Probit](../exercises/09_probit.ipynb) |
+# | [15. Mixtures and label switching](15_mixtures.ipynb) | [Set 10. Label switching](../exercises/10_label_switching.ipynb) |
+# | [16. Slice sampling](16_slice_sampling.ipynb) | |
+# | [17. Polytopes and hit-and-run](17_polytopes.ipynb) | [Set 11. Slices and polytopes](../exercises/11_slices_and_polytopes.ipynb) |
+# | **Part VI. Beyond** | |
+# | [18. Testing a sampler](18_testing.ipynb) | |
+# | [19. Adaptation and tempering](19_tempering.ipynb) | |
+# | [20. Using gradients](20_gradients.ipynb) | [Set 12. Find the bug](../exercises/12_find_the_bug.ipynb) |
+#
+# Read them in order if you can. The shortest route to a working sampler is lectures 4, 5 and 6, and then 8 and 9 to judge its output. [Lecture 1](01_inversion.ipynb) begins with the numbers that everything else is made from.

@@ -436,4 +436,4 @@ print(verdict)
 # - Work in logs.
 # - Stationarity comes with the construction. Irreducibility you must check yourself.
 #
-# In [exercise set 3](../exercises/03_barker_vs_metropolis.ipynb) you write both samplers and find out how much worse Barker's can be. Lecture 6 takes up the question that we have left open: how large should the proposed steps be?
+# In [exercise set 3](../exercises/03_barker_vs_metropolis.ipynb) you write both samplers and find out how much worse Barker's can be. [Lecture 6](06_random_walk_metropolis.ipynb) takes up the question that we have left open: how large should the proposed steps be?

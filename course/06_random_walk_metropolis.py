@@ -294,7 +294,7 @@ for name in ["from the Hessian", "round"]:
 # %% [markdown]
 # The round proposals spill over the sides of the ridge and make little progress along it, so their trace creeps. The shaped ones lie along the ridge, and one step can cover much of its length. All three walks meet the rule of thumb, so the acceptance rate could not have told us which was good. Yet shaping the step cuts $\tau$ by a factor of more than ten.
 #
-# A pilot that has seen only part of the target underestimates its spread, so it can pay to run a second pilot with the first one's covariance. But **finish tuning before the run that you keep**. A step that goes on changing with the chain's own history is not covered by the theorems of lecture 5, and can lead to the wrong law. Lecture 19 shows how to adapt safely.
+# A pilot that has seen only part of the target underestimates its spread, so it can pay to run a second pilot with the first one's covariance. But **finish tuning before the run that you keep**. A step that goes on changing with the chain's own history is not covered by the theorems of lecture 5, and can lead to the wrong law. [Lecture 19](19_tempering.ipynb) shows how to adapt safely.
 #
 # ## Where the rules fail: Orion
 #

@@ -386,4 +386,4 @@ print("cost 20, estimated from one run:", mc.diagnostics.best_thinning(x, cost=2
 # - Coverage can be measured, and the measurement has an error bar too.
 # - Thin to save the cost of evaluating or storing $f$, never just to lower the correlations.
 #
-# In [exercise set 5](../exercises/05_error_bars.ipynb) you build these tools yourself, and use them on eight runs of unknown health. Lecture 10 takes them to the problem for which the Metropolis algorithm was invented: hard disks in a box.
+# In [exercise set 5](../exercises/05_error_bars.ipynb) you build these tools yourself, and use them on eight runs of unknown health. [Lecture 10](10_hard_disks.ipynb) takes them to the problem for which the Metropolis algorithm was invented: hard disks in a box.

@@ -377,4 +377,4 @@ ax.legend();
 # - Near a critical point, local moves need about $L^2$ sweeps to renew the state. Below it they stay in one mode, and the energy gives no warning.
 # - Cluster moves cure both, by adding auxiliary variables that fit the move to the structure of the target.
 #
-# In [exercise set 7](../exercises/07_ising.ipynb) you write a sweep and a Wolff step, and locate the critical point from simulations alone. Lecture 12 turns the heat bath into a method for any target whose conditional laws are known.
+# In [exercise set 7](../exercises/07_ising.ipynb) you write a sweep and a Wolff step, and locate the critical point from simulations alone. [Lecture 12](12_gibbs.ipynb) turns the heat bath into a method for any target whose conditional laws are known.
