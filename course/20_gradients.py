@@ -114,7 +114,7 @@ for _ in range(30):
 left, right = plots.panels(2)
 for label, (xs, vs) in [("leapfrog", leapfrog(1.0, 0.0, np.negative, 0.3, 30)), ("Euler", np.transpose(euler))]:
     left.plot(xs, vs, "o-", markersize=4)
-    right.semilogy((xs**2 + vs**2) / 2, "o-", markersize=4, label=label)
+    right.plot((xs**2 + vs**2) / 2, "o-", markersize=4, label=label)
 angle = np.linspace(0, 2 * np.pi, 100)
 left.plot(np.cos(angle), np.sin(angle), "k", linewidth=0.8)
 left.set(xlabel="$x$", ylabel="$v$", aspect="equal")
@@ -188,7 +188,7 @@ def race(n):
 animate(race, range(1, 13))
 
 # %% [markdown]
-# The part of the velocity that points across the valley only makes the puck swing from wall to wall. The part that points along it persists, and the outer wall steers it round the bend, which no straight proposal could follow. The blue dots on the right are the chain. The orange points between them are scaffolding, and are not draws.
+# The part of the velocity that points across the valley only makes the puck swing from wall to wall. The part that points along it persists, and the outer wall steers it round the bend, which no straight proposal could follow. The blue dots on the right are the chain. The orange points between them are scaffolding, and are not draws. Most kicks carry the puck a modest way, and a lucky one takes it far round the ring. In two dimensions the random walk is not far behind for the same work. The gap opens as $d$ grows, as we shall measure.
 #
 # Now a longer run, against exact answers. In polar coordinates the radius has a density proportional to $r$ times that of $N(3, 0.3^2)$, which gives $\mathbb{E}|X|^2 = 3^2 + 3 \times 0.3^2$, apart from a negligible tail.
 
@@ -314,7 +314,7 @@ print("every chain had divergences:", funnel.statistics["divergences"].all())
 print("Some", str(caught[0].message).split(maxsplit=1)[1])  # the warning begins with their number
 
 # %% [markdown]
-# A divergent trajectory is rejected, so the theorem still holds. Why worry? Because the rejections all guard the same door. A chain that can hardly enter the neck can hardly leave it either, and it is right in the long run only by making very rare, very long visits. A run of ordinary length most often has none.
+# A divergent trajectory is rejected, so the theorem still holds. Why worry? Because the rejections all guard the same door. A chain that can hardly enter the neck can hardly leave it either, and it is right in the long run only by making very rare, very long visits. A run of ordinary length is likely to have none, or one that is far too long.
 #
 # A smaller step moves the door further down. The real cure is to change variables, as we did for Gibbs in [lecture 13](13_when_gibbs_struggles.ipynb). Write $x_1 = u\, e^{x_2 / 2}$. Then $u$ is a standard normal, independent of $x_2$, and there is no neck at all. We sample $(u, x_2)$ and transform back, which is called the **non-centered** parameterization.
 
@@ -337,9 +337,9 @@ margin.set(xlabel="density", title="law of $x_2$")
 pictures[0].set_ylabel("$x_2$");
 
 # %% [markdown]
-# The first run has lost the bottom of the funnel, although 5% of the mass lies below $x_2 = -5$. Nothing in its picture would tell you that the neck goes on, and chains that all miss the same region can agree with one another. The second run, with the same step size, follows the exact law into the tail. Divergences are a gift: a random walk has the same trouble here, and says nothing. Treat even a few as a reason to distrust the run.
+# The first run has lost the bottom of the funnel, although 5% of the mass lies below $x_2 = -5$. Its histogram has a spike just above the cut, where it got in and was stuck. Nothing in its scatter plot would tell you that the neck goes on, and chains that all miss the same region can agree with one another. The second run, with the same step size, follows the exact law into the tail. Divergences are a gift: a random walk has the same trouble here, and says nothing. Treat even a few as a reason to distrust the run.
 #
-# Their absence proves less. A gradient is local, and it points away from a distant mode as firmly as from any other desert, so separated modes still need tempering. Discrete unknowns have no gradient, and must be summed out or left to Gibbs, with `mc.on_coordinates` aiming HMC at the rest. And a positive parameter is best sampled by its log, with the Jacobian, so that the puck has no edge to fall off.
+# Their absence proves less. A gradient is local: it points to the nearest mode and knows nothing of the others, so separated modes still need tempering. Discrete unknowns have no gradient, and must be summed out or left to Gibbs, with `mc.on_coordinates` aiming HMC at the rest. And a positive parameter is best sampled by its log, with the Jacobian, so that the puck has no edge to fall off.
 #
 # ## The probit posterior once more
 #
@@ -358,18 +358,19 @@ mode, covariance = mc.proposals.normal_approximation(model, np.zeros(7))
 print(f"widest direction over narrowest: {np.sqrt(np.linalg.cond(covariance)):.0f}")
 
 raw = mc.sample(mc.hmc(model, steps=3), 500, x0=mode, chains=2, burn_in=300, rng=7)
-shaped = mc.sample(mc.hmc(model, steps=3, covariance=covariance), 2000, x0=mode, chains=2, burn_in=300, rng=7)
+shaped = mc.sample(mc.hmc(model, steps=3, covariance=covariance), 500, x0=mode, chains=2, burn_in=300, rng=7)
 
 for ax, title, run in zip(plots.panels(2, sharey=True, height=2.8), ["no covariance", "with covariance"], [raw, shaped], strict=True):
-    plots.trace(run.draws[:, :500, 0], ax=ax)
+    plots.trace(run.draws[..., 0], ax=ax)
     ax.set(ylabel="intercept", title=f"{title}: step size {run.statistics['step_size'].mean():.1g}")
 
 # %% [markdown]
-# Both runs were tuned to the same acceptance rate. On the left the narrowest direction has forced a tiny step, and the intercept barely moves: a good acceptance rate is not good mixing. On the right three leapfrog steps cross the posterior.
+# Both runs were tuned toward the same acceptance rate. On the left the narrowest direction has forced a tiny step, and the intercept barely moves: a good acceptance rate is not good mixing. On the right three leapfrog steps cross the posterior.
 #
-# There is no exact answer in seven dimensions, but we have a second sampler that works on quite different principles. The differences between their means should be zero, within the two Monte Carlo errors combined.
+# Now a longer run, with the step size that tuning found. There is no exact answer in seven dimensions, but we have a second sampler that works on quite different principles. The differences between their means should be zero, within the two Monte Carlo errors combined.
 
 # %%
+shaped = mc.sample(mc.hmc(model, step_size=1, steps=3, covariance=covariance), 2000, x0=mode, chains=2, burn_in=50, rng=7)
 gibbs = mc.sample(model.gibbs(), 4000, chains=2, burn_in=200, rng=8)["beta"]
 difference = shaped.draws.mean(axis=(0, 1)) - gibbs.mean(axis=(0, 1))
 error = np.hypot(mc.diagnostics.mcse(shaped), mc.diagnostics.mcse(gibbs))
@@ -380,7 +381,7 @@ for name, draws in [("HMC", shaped.draws), ("Gibbs", gibbs)]:
     print(f"{name}: longest autocorrelation time {mc.diagnostics.autocorrelation_time(draws).max():.0f}")
 
 # %% [markdown]
-# They agree. HMC's draws are about as good as independent ones for these means, but each took five passes through the data, four for gradients and one for the density, where a Gibbs step takes one. So on these data Albert and Chib's sampler holds its own. It needed a clever idea, though, which fails if we change $\Phi$ to another link or meet a rare outcome. HMC needed only a derivative, and a computer can work that out for itself.
+# They agree. HMC's draws are nearly as good as independent ones for these means, but on average each took five passes through the data, four for gradients and one for the density, where a Gibbs step takes one. So on these data Albert and Chib's sampler holds its own. It needed a clever idea, though, which fails if we change $\Phi$ to another link or meet a rare outcome. HMC needed only a derivative, and a computer can work that out for itself.
 #
 # ## On to ArviZ, PyMC and Stan
 #

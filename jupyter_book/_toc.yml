@@ -36,6 +36,7 @@ parts:
     chapters:
       - file: course/18_testing
       - file: course/19_tempering
+      - file: course/20_gradients
   - caption: Exercises
     chapters:
       - file: exercises/01_independent_draws
