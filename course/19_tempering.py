@@ -189,7 +189,7 @@ def ladder(hottest):
 explore(ladder, hottest=[1.1, 3, 30, 1000, 10**6, 10**9], start={"hottest": 30})
 
 # %% [markdown]
-# With a top of 1.1 nearly every swap is accepted, but no rung can cross a wide valley: the cold chain only shuffles among the stars that the four walkers happen to hold. At 30, states climb the ladder, wander, and come down at another star, so the cold chain visits the whole constellation. At $10^9$ the rungs are so far apart that swaps almost never happen, and the cold chain is on its own again. A ladder needs both a hot enough top and close enough rungs.
+# With a top of 1.1 nearly every swap is accepted, but no rung crosses a valley much more easily than the cold one. The cold chain looks lively only because it shuffles among the stars that the four walkers happen to hold. At 30, states climb the ladder, wander, and come down at another star, so the cold chain visits the whole constellation. At $10^9$ the rungs are so far apart that the cold chain gets a swap about once in a hundred steps, and stays put for long stretches. A ladder needs both a hot enough top and close enough rungs.
 #
 # The library's version takes one start and returns the cold chain. It tunes each rung's step during the burn-in, by the first rule in (1).
 
@@ -366,7 +366,7 @@ for sd in [3, 30]:
     print(f"reference N(0, {sd}²): Z = {mc.sequential_monte_carlo(log_two_bumps, stats.norm(0, sd), rng=7).normalizer}")
 
 # %% [markdown]
-# With the narrow reference all 32 runs agree, to a small error, on half of the truth. The estimate is still unbiased, thanks to a run of astronomical weight that will never happen. An error bar measures how the runs differ, and cannot see what they all miss. The cure is the same as for a ladder that is too short: start wider, and see whether the answer changes. Going too wide costs only a few more stages.
+# With the narrow reference all 32 runs agree, to a small error, on half of the truth. The estimate is still unbiased, thanks to a run of astronomical weight that you will never see. An error bar measures how the runs differ, and cannot see what they all miss. The cure is the same as for a ladder that is too short: start wider, and see whether the answer changes. Going too wide costs only a few more stages.
 #
 # Which method should you use? Parallel tempering is one Markov chain, so it can be extended until it is long enough, and the diagnostics of [lecture 8](08_convergence.ipynb) apply. SMC needs a reference that you can draw from, and its size is fixed in advance. In return it needs no burn-in, finds its own temperatures, and gives $Z$.
 #

@@ -80,7 +80,7 @@ def plan(path: Path, size: int, moves: int, ess: float, rng: Generator) -> list[
         variances = np.diag(covariance)
         if not (np.isfinite(covariance).all() and variances.all()):
             break
-        shape = np.linalg.cholesky(covariance + 1e-12 * np.diag(variances))
+        shape = np.linalg.cholesky(covariance + 1e-12 * np.diag(variances)).astype(float)
         for _ in range(moves):
             rate = move(cloud, path, Stage(beta, scale * shape), rng)
             scale *= math.exp(2 * (rate - best_acceptance_rate(d)))
