@@ -116,9 +116,9 @@ def calibration(
             for _ in range(count):
                 rows.append(_compare(*replications.draw(generator), generator))
                 advance(1)
-    except Impossible as reason:
+    except Impossible as error:
         nothing = np.empty((0, len(replications.labels())))
-        return CalibrationResult(False, 0.0, str(reason), nothing, nothing)
+        return CalibrationResult(False, 0.0, str(error), nothing, nothing)
     replications.check_randomness()
 
     ranks, controls, truth_in, draws_in = map(np.array, zip(*rows, strict=True))

@@ -88,8 +88,8 @@ def stein(draws: Any, log_density: Any, rng: Seed = None, *, effort: float = 1.0
         _check_length(chains)
         points = pooled[np.linspace(0, len(pooled) - 1, count).round().astype(int)]
         gradients = scores(log_density, points)
-    except Impossible as reason:
-        return SteinResult(False, 0.0, str(reason), math.nan)
+    except Impossible as error:
+        return SteinResult(False, 0.0, str(error), math.nan)
 
     x = points.reshape(count, -1)
     unit = x.std(axis=0) * math.sqrt(x.shape[1])
