@@ -129,6 +129,13 @@ def judge_poisson(answer: Any, rng: Generator) -> None:
             "each group's number of days and its total count.",
         )
 
+    start = np.array([[0.5, 0.3, 0.2], [2.0, 3.0, 500.0]])  # the third will be empty
+    draws = _repeat(lambda: sweep(y, days, *start, a, b, rng), names, start, 300)
+    require(
+        _uniform(stats.gamma.cdf(draws[:, 1, 2], a, scale=1 / b)),
+        "With k = 3, an empty component gets the wrong rate. What is its conditional law?",
+    )
+
     # One large count, which either component may take, ties the weights closely to the rates.
     y, days, start = np.array([12]), np.array([1]), np.array([[0.5, 0.5], [3.0, 3.0]])
     draws = _repeat(lambda: sweep(y, days, *start, a, b, rng), names, start, SWEEPS)
@@ -139,13 +146,6 @@ def judge_poisson(answer: Any, rng: Generator) -> None:
     hits = np.array([(below[:, i] & below[:, j]).sum() for i, j in pairs])
     both = np.array([(each[i] * each[j])[0] @ chances for i, j in pairs])
     require(counts_fit(np.c_[hits, SWEEPS - hits], np.c_[both, 1 - both]), TOGETHER)
-
-    start = np.array([[0.5, 0.3, 0.2], [2.0, 3.0, 500.0]])  # the third will be empty
-    draws = _repeat(lambda: sweep(y, days, *start, a, b, rng), names, start, 300)
-    require(
-        _uniform(stats.gamma.cdf(draws[:, 1, 2], a, scale=1 / b)),
-        "With k = 3, an empty component gets the wrong rate. What is its conditional law?",
-    )
 
 
 def judge_gaussian(answer: Any, rng: Generator) -> None:

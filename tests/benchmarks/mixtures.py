@@ -69,7 +69,7 @@ def run():
         y = getattr(mc.datasets, name)()["velocity"].to_numpy(float)
         for k in (3, 6):
             yield against_numpy(f"{name} ({len(y):,} rows)", y, k, n, mixes=k == k_that_mixes)
-    yield against_numpy("100,000 rows", simulated(100_000), 3, 200)
+    yield against_numpy("100,000 rows", simulated(100_000), 3, 500)
     large, small = (
         1e9 * timed(simulated(rows), 3, 20_000_000 // rows)[2] / rows for rows in (100_000, 1000)
     )
