@@ -14,6 +14,8 @@
 # By the end of this lecture you will be able to let a sampler tune itself without spoiling its law, to build and check a ladder of temperatures that joins separated modes, and to estimate the one number that MCMC has so far avoided, the normalizing constant.
 
 # %%
+from itertools import pairwise
+
 import numpy as np
 from scipy import special, stats
 
@@ -288,7 +290,7 @@ def smc(log_density, q, betas, N, rng, moves=10):
         return beta * log_density(x) + (1 - beta) * q.logpdf(x)
 
     x, log_z, frames = q.rvs(N, random_state=rng), 0.0, []
-    for before, beta in zip(betas[:-1], betas[1:], strict=True):
+    for before, beta in pairwise(betas):
         log_w = log_tempered(x, beta) - log_tempered(x, before)
         log_z += special.logsumexp(log_w) - np.log(N)
         frames.append((f"weighted for $T = {1 / beta:.0f}$", x, N * special.softmax(log_w)))
