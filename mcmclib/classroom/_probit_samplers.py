@@ -102,7 +102,7 @@ def draw_latent(rng: Generator, answer: Any) -> str:
     return "The draws have the right law, even 100 standard deviations out."
 
 
-def _fit_normal(draws: Floats, law: tuple[Floats, Floats]) -> bool:
+def _fit_normal(draws: Floats, law: tuple[Any, Any]) -> bool:
     """Whether draws fit a mean and a covariance. It makes two statistical tests."""
     mean, covariance = law
     z = np.linalg.solve(np.linalg.cholesky(covariance), (draws - mean).T)

@@ -155,7 +155,7 @@ def _outcome(y: Any, binary: bool) -> Floats:
 
 def _array(name: str, value: Any) -> Any:
     if np.ma.isMaskedArray(value):
-        return np.where(np.ma.getmaskarray(value), None, value.data)
+        return np.where(np.ma.getmaskarray(value), np.array(None), value.data)
     try:
         array = np.asarray(value)
     except ValueError:
