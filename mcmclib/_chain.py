@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from mcmclib._arguments import Floats
-from mcmclib._jit import can_compile, compiled
+from mcmclib._jit import borrowed, can_compile, compiled
 from mcmclib._parts import end_burn_in, own_copy
 from mcmclib._states import BadReturn, State, copy_of, put
 from mcmclib._storage import Keeper
@@ -29,6 +29,7 @@ def loop(
     clock: Any,
 ) -> tuple[State, float, float]:
     """Take `steps` steps. Keep a draw after `wait` of them, and from then on every `thin`."""
+    kernel, measurer, rng = borrowed((kernel, measurer, rng))
     row, total = 0, 0.0
     keep_states, keep_values = len(states) > 0, values.size > 0
     for t in range(steps):

@@ -22,7 +22,7 @@ import numba
 import numpy as np
 from numba import types
 from numba.core.errors import NumbaError
-from numba.extending import is_jitted, overload, overload_method, register_jitable
+from numba.extending import intrinsic, is_jitted, overload, overload_method, register_jitable
 
 from mcmclib import _states
 from mcmclib._arguments import brief, warn
@@ -183,6 +183,34 @@ def plain_compile_errors(who: str, x: Any) -> Iterator[None]:
             f"Numba cannot compile {who} for a state like x = {brief(x)}. Remove @numba.njit to "
             f"run it as plain Python, and check that the start has the shape it expects.{where}"
         ) from None
+
+
+def borrowed(value: T) -> T:
+    """`value`, which the caller keeps alive, so that compiled code need not count references to it.
+
+    Counting costs two atomic instructions for every array in a part, at every call of a method.
+    Nothing inside the result may be returned to the interpreter.
+    """
+    return value
+
+
+@intrinsic
+def _uncounted(typing_context: Any, value: Any) -> Any:
+    def strip(context: Any, builder: Any, kind: Any, item: Any) -> Any:
+        if isinstance(kind, types.BaseTuple):
+            for i, field in enumerate(kind):
+                stripped = strip(context, builder, field, builder.extract_value(item, i))
+                item = builder.insert_value(item, stripped, i)
+        elif isinstance(kind, types.Array | types.NumPyRandomGeneratorType):
+            fields = context.make_helper(builder, kind, item)
+            fields.meminfo = fields.meminfo.type(None)
+            item = fields._getvalue()
+        return item
+
+    return value(value), lambda context, builder, _, args: strip(context, builder, value, args[0])
+
+
+overload(borrowed, **_ANY_NAMES)(lambda value: lambda value: _uncounted(value))
 
 
 # The compiled twins of the operations in `_states`. Each picks its code by the argument's type.

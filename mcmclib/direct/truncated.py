@@ -16,13 +16,13 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from mcmclib._arguments import Floats, Seed, as_count, as_floats, as_rng, brief
-from mcmclib._jit import can_compile, compiled, jitable
+from mcmclib._jit import can_compile, compiled, inlined, jitable
 from mcmclib.direct._uniforms import as_size
 
 FEW = 50  # draws, which the interpreter makes in less time than it takes to find compiled code
 
 
-@jitable
+@inlined
 def normal_excess(a: float, rng: Generator) -> float:
     """Z - a, for a standard normal Z given that Z >= a.
 
