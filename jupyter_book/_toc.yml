@@ -70,6 +70,7 @@ parts:
       - file: jupyter_book/student_guide
       - file: jupyter_book/instructor_guide
       - file: jupyter_book/api
+      - file: jupyter_book/performance
       - file: jupyter_book/testing_power
       - file: jupyter_book/contributing
       - file: jupyter_book/credits
