@@ -1,7 +1,7 @@
 """`check`: finds the judge of a task, runs it, and shows the verdict."""
 
-import _thread
 import contextlib
+import ctypes
 import html
 import importlib
 import inspect
@@ -127,24 +127,24 @@ def _judge_of(task: str) -> Callable[..., str | None]:
     return tasks[int(number)]
 
 
+class _OutOfTime(BaseException):
+    """Not an Exception, so that a student's `except Exception` lets it through."""
+
+
 @contextlib.contextmanager
 def _time_limit() -> Iterator[None]:
-    """Interrupt a loop that never ends, as the stop button would, and say so."""
-    expired = threading.Event()
+    """Stop a loop that never ends, and say so.
 
-    def interrupt() -> None:
-        expired.set()
-        _thread.interrupt_main()
-
-    timer = threading.Timer(TIME_LIMIT, interrupt)
+    A signal would not do: a process started in the background ignores interrupts.
+    """
+    this_thread = ctypes.c_ulong(threading.get_ident())
+    raise_in = ctypes.pythonapi.PyThreadState_SetAsyncExc
+    timer = threading.Timer(TIME_LIMIT, raise_in, (this_thread, ctypes.py_object(_OutOfTime)))
     timer.daemon = True
-    if threading.current_thread() is threading.main_thread():
-        timer.start()
     try:
+        timer.start()
         yield
-    except KeyboardInterrupt:
-        if not expired.is_set():
-            raise
+    except _OutOfTime:
         raise NotYet(
             f"Your code was still running after {TIME_LIMIT:g} seconds. Look for a loop that "
             "cannot end, such as one that waits for an acceptance."

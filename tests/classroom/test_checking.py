@@ -1,4 +1,5 @@
 import math
+import signal
 
 import numpy as np
 import pytest
@@ -50,8 +51,12 @@ def test_a_loop_that_never_ends_is_stopped(monkeypatch):
         while True:
             x += 1
 
-    monkeypatch.setattr(checking, "TIME_LIMIT", 0.05)
-    assert "loop that cannot end" in check("start.1", endless).hint
+    monkeypatch.setattr(checking, "TIME_LIMIT", 0.5)
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)  # as in a background job
+    try:
+        assert "loop that cannot end" in check("start.1", endless).hint
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def test_the_stop_button_still_stops():
