@@ -259,7 +259,9 @@ explore(structure, nu=[3, 4, 4.5, 5.5, 6, 6.5, 7, 7.5], start={"nu": 5.5})
 #
 # We cannot compute $V$. It is the normalizing constant, which MCMC is designed to avoid. Its logarithmic derivative, though, is an expectation.
 #
-# > **Theorem (contact theorem).** For $N$ hard disks on the unit torus, with $d_0 < \frac12$ and $g(d_0)$ the limit of $g$ from above, $$z = 1 + 2 \eta\, \frac{N - 1}{N}\, g(d_0).$$
+# > **Theorem (contact theorem).** For $N$ hard disks on the unit torus, with $d_0 < \frac12$ and $g(d_0)$ the limit of $g$ from above,
+# >
+# > $$z = 1 + 2 \eta\, \frac{N - 1}{N}\, g(d_0).$$
 #
 # *Proof.* Let $p(\delta)$ be the probability that $N$ independent uniform disks of diameter $\delta$ on the unit torus do not overlap. Scaling the box to unit size shows that $V = A^N p\big(d_0 / \sqrt A\big)$. Differentiate $\log V$ at $A = 1$:
 #

@@ -65,7 +65,9 @@ explore(rotated, degrees=[0, 2, 5, 10, 20, 45], start={"degrees": 45})
 #
 # The commoner complaint is a target that is a long, thin ridge, lying at an angle to the axes. The simplest is a pair of standard normals with correlation $\rho$. Given either one, the other is normal with mean $\rho$ times the first and variance $1 - \rho^2$.
 #
-# > **Theorem (Gibbs on a normal pair).** Under the systematic scan in its stationary state, each coordinate has the autocorrelations $\rho_k = \rho^{2k}$, where $k$ counts sweeps. Its autocorrelation time is $$\tau = \frac{1 + \rho^2}{1 - \rho^2}. \tag{1}$$
+# > **Theorem (Gibbs on a normal pair).** Under the systematic scan in its stationary state, each coordinate has the autocorrelations $\rho_k = \rho^{2k}$, where $k$ counts sweeps. Its autocorrelation time is
+# >
+# > $$\tau = \frac{1 + \rho^2}{1 - \rho^2}. \tag{1}$$
 #
 # *Proof.* Let $s = \sqrt{1 - \rho^2}$. A sweep sets $X_1' = \rho X_2 + s Z_1$ and then $X_2' = \rho X_1' + s Z_2$, with fresh standard normals $Z_1$ and $Z_2$. So $X_2' = \rho^2 X_2 + s (\rho Z_1 + Z_2)$. Each sweep multiplies $X_2$ by $\rho^2$ and adds independent noise, which gives $\rho_k = \rho^{2k}$. The same holds for $X_1$, half a sweep later. Summing the geometric series in $\tau = 1 + 2 \sum_{k \ge 1} \rho_k$ gives (1). $\square$
 #

@@ -78,7 +78,11 @@ print("posterior means:", np.round(exact_means, 3))
 #
 # The $w_i$ are **latent**: we see only their signs. Their variance is fixed at 1 because doubling both $\beta$ and the noise would change no sign, so the data could never tell us the scale. You need not believe that the stimulus exists. All we use is the following fact, where $\varphi$ is the standard normal density.
 #
-# > **Theorem (data augmentation).** If $(\beta, w)$ has density proportional to $$\tilde\pi(\beta, w) = p(\beta) \prod_{i = 1}^N \varphi(w_i - z_i \cdot \beta)\, \mathbb{1}\{s_i w_i > 0\}, \tag{2}$$ then $\beta$ has the posterior law (1).
+# > **Theorem (data augmentation).** If $(\beta, w)$ has density proportional to
+# >
+# > $$\tilde\pi(\beta, w) = p(\beta) \prod_{i = 1}^N \varphi(w_i - z_i \cdot \beta)\, \mathbb{1}\{s_i w_i > 0\}, \tag{2}$$
+# >
+# > then $\beta$ has the posterior law (1).
 #
 # *Proof.* Integrate out the $w_i$, one factor at a time. Factor $i$ gives $\Pr\big(s_i (z_i \cdot \beta + \varepsilon_i) > 0\big)$. As $-s_i \varepsilon_i$ is standard normal, this is $\Phi(s_i\, z_i \cdot \beta)$. $\square$
 #
@@ -282,7 +286,9 @@ for ax, title, fitted in zip(plots.panels(2, sharey=True), ["finney", "mroz"], [
 # %% [markdown]
 # Each wins once. On `mroz` Gibbs needs about three steps for an independent draw, and the random walk, whose cost grows with the dimension, needs over twenty. On `finney` Gibbs is about four times *slower*. The reason can be stated exactly.
 #
-# > **Theorem (the size of a Gibbs step).** Let the two-block chain be stationary, with a flat or normal prior. Then coefficient $j$ has mean squared step $2 V_{jj}$, and lag-one autocorrelation $$\rho_1 = 1 - \frac{V_{jj}}{\operatorname{Var}_\pi(\beta_j)}. \tag{6}$$
+# > **Theorem (the size of a Gibbs step).** Let the two-block chain be stationary, with a flat or normal prior. Then coefficient $j$ has mean squared step $2 V_{jj}$, and lag-one autocorrelation
+# >
+# > $$\rho_1 = 1 - \frac{V_{jj}}{\operatorname{Var}_\pi(\beta_j)}. \tag{6}$$
 #
 # *Proof.* Call the coefficients before and after the step $\beta$ and $\beta'$. In a stationary chain $(\beta, w)$ has the law (2), so given $w$ the old $\beta$ has the law (3) or (4). The new $\beta'$ is an independent draw from the same law. Hence $\mathbb{E}[(\beta_j' - \beta_j)^2] = 2 V_{jj}$. Expanding the square shows that this is also $2 (1 - \rho_1) \operatorname{Var}_\pi(\beta_j)$. $\square$
 

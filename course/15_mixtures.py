@@ -124,7 +124,7 @@ mc.verify.agree_mean(ordered["probabilities"], exact, label=["theta_1", "theta_2
 #
 # Collect the powers of $A_j$ for one conditional, and complete the square in $\mu_j$ for the other:
 #
-# $$\begin{aligned} A_j \mid \cdots &\sim \mathrm{Gamma}\big(\beta + n_j / 2,\ \ \beta \sigma_0^2 + SS_j / 2\big), \\ \mu_j \mid \cdots &\sim \mathrm{N}\big(v_j\, (\mu_0 / \tau^2 + A_j S_j),\ \ v_j\big), \qquad 1 / v_j = 1 / \tau^2 + n_j A_j. \end{aligned} \tag{4}$$
+# $$\begin{aligned} A_j \mid \cdots &\sim \mathrm{Gamma}\big(\beta + n_j / 2,\ \ \beta \sigma_0^2 + SS_j / 2\big), \\ \mu_j \mid \cdots &\sim \mathrm{N}\big(v_j\, (\mu_0 / \tau^2 + A_j S_j),\ \ v_j\big), \qquad 1 / v_j = 1 / \tau^2 + n_j A_j. \end{aligned} \qquad (4)$$
 #
 # The first line shows that the prior counts as $2\beta$ observations at distance $\sigma_0$. The library's defaults are $c = 1$ and $\beta = 0.1$; the data's mean and variance for $\mu_0$ and $\tau^2$; and a quarter of the data's standard deviation for $\sigma_0$. Borrowing a scale from the data is a mild cheat, but it gives the same fit in km/s as in miles per hour, which no fixed prior can. The chain starts from the sorted data, cut into $k$ equal groups. All three of the library's mixtures share this step:
 

@@ -143,7 +143,11 @@ ax.figure.axes[0].set_ylabel("$x_2$");
 #
 # Here $x_k$ is a whole state, not a coordinate. The first marginal of $\Pi$ is $\pi$, so we keep $x_1$ and ignore the rest. To make the hot chains of use, let neighbors exchange their states (Geyer, 1991).
 #
-# > **Theorem (swaps).** Propose to exchange $x_k$ and $x_{k+1}$, and accept with probability $\min(1, r)$, where $$\log r = (\beta_k - \beta_{k+1}) \big(\log \tilde\pi(x_{k+1}) - \log \tilde\pi(x_k)\big). \tag{2}$$ If every $\tilde\pi^{\beta_k}$ has a finite integral, this move leaves $\Pi$ invariant.
+# > **Theorem (swaps).** Propose to exchange $x_k$ and $x_{k+1}$, and accept with probability $\min(1, r)$, where
+# >
+# > $$\log r = (\beta_k - \beta_{k+1}) \big(\log \tilde\pi(x_{k+1}) - \log \tilde\pi(x_k)\big). \tag{2}$$
+# >
+# > If every $\tilde\pi^{\beta_k}$ has a finite integral, this move leaves $\Pi$ invariant.
 #
 # *Proof.* An exchange is its own inverse and preserves volume, so the proposal is symmetric, and the Hastings ratio is that of $\Pi$ after the swap to $\Pi$ before. The other rungs cancel, and so do all the normalizing constants. What is left is
 #
