@@ -244,7 +244,7 @@ labor_trace.summary().drop(columns="50%").round(4).round({"ess": -2, "r_hat": 2}
 #
 # $$\Pr(y_\text{new} = 1 \mid y) = \mathbb{E}_\pi\big[\Phi(z \cdot \beta)\big].$$
 #
-# Transform first, and average second. `predict` does so for each row of a table. Here are women without college, older children or a college-educated husband, with \$20,000 of other income.
+# Transform first, and average second. `predict` does so for each row of a table. Here are women without college, older children or a college-educated husband, with 20,000 dollars of other income.
 
 # %%
 ages = np.arange(30, 61)

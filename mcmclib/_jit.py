@@ -16,7 +16,7 @@ import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import FunctionType
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
@@ -198,7 +198,7 @@ def borrowed(value: T) -> T:
 def _uncounted(typing_context: Any, value: Any) -> Any:
     def strip(context: Any, builder: Any, kind: Any, item: Any) -> Any:
         if isinstance(kind, types.BaseTuple):
-            for i, field in enumerate(kind):
+            for i, field in enumerate(cast(Any, kind)):
                 stripped = strip(context, builder, field, builder.extract_value(item, i))
                 item = builder.insert_value(item, stripped, i)
         elif isinstance(kind, types.Array | types.NumPyRandomGeneratorType):
@@ -210,7 +210,8 @@ def _uncounted(typing_context: Any, value: Any) -> Any:
     return value(value), lambda context, builder, _, args: strip(context, builder, value, args[0])
 
 
-overload(borrowed, **_ANY_NAMES)(lambda value: lambda value: _uncounted(value))
+_strip_counts: Any = _uncounted  # compiled code calls it without the typing context
+overload(borrowed, **_ANY_NAMES)(lambda value: lambda value: _strip_counts(value))
 
 
 # The compiled twins of the operations in `_states`. Each picks its code by the argument's type.
