@@ -64,6 +64,13 @@ def pytest_collect_file(file_path, parent):
     return [] if file_path.suffix == ".py" and file_path.parent in folders else collectors
 
 
+def pytest_collection_modifyitems(config, items):
+    """Leave out the tests that need the package index, unless `-m` names them."""
+    if "network" not in config.option.markexpr:
+        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("network")])
+        items[:] = [item for item in items if not item.get_closest_marker("network")]
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_setup(item):
     """Start nbval's kernels as `mcmclib sync` starts its own.

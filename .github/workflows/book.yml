@@ -36,6 +36,32 @@ jobs:
           uv run ruff format --check .
           uv run mypy
       - run: uv run pytest
+      - name: Resolve each platform, and try the Colab cell
+        if: matrix.python == '3.13'
+        run: uv run pytest -m network tests/install
+
+  # The README's line, in each system's own shell, on a few tests.
+  other-systems:
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { os: windows-2025, shell: powershell }
+          - { os: macos-15, shell: "zsh -e {0}" }
+    defaults:
+      run:
+        shell: ${{ matrix.shell }}
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.13"
+      - run: >
+          pip3 install -qq --target .uv uv; .uv/bin/uv run pytest
+          course/00_start_here.ipynb tests/test_run.py tests/install
+          tests/cli/test_execute.py tests/cli/test_lab.py tests/cli/test_wheel.py
 
   site:
     runs-on: ubuntu-24.04

@@ -1,6 +1,7 @@
 """`mcmclib lab`: open the student's own copy of the course in JupyterLab."""
 
 import argparse
+import importlib.metadata
 import json
 import os
 import sqlite3
@@ -102,6 +103,7 @@ def prepare(folder: Path, originals: Path, *, solutions: bool = False) -> None:
     print(_summary(folder, report))
     _trust([originals / name for name in report.added + report.refreshed + report.current])
     _keep_unpaired(folder)
+    _warn_of_old_widgets()
     for name, setting in {"kernels/python3/kernel.json": get_kernel_dict(), **_NO_NBGRADER}.items():
         content = json.dumps(setting, indent=1).encode()
         write_if_different(folder / _student_copy.STATE / name, content)
@@ -177,6 +179,16 @@ def _trust(notebooks: list[Path]) -> None:
             notary.store.close()
     except (OSError, ValueError, sqlite3.Error) as error:
         print(f"Some outputs will show only after a run: {error}", file=sys.stderr)
+
+
+def _warn_of_old_widgets() -> None:
+    """The package admits ipywidgets 7 for Colab's sake, but JupyterLab 4 needs 8."""
+    if (version := importlib.metadata.version("ipywidgets")).startswith("7."):
+        print(
+            f"The sliders may not show, because this Python has ipywidgets {version}. "
+            "Stop JupyterLab, and run `pip install --upgrade ipywidgets`.",
+            file=sys.stderr,
+        )
 
 
 def _keep_unpaired(folder: Path) -> None:

@@ -48,6 +48,13 @@ def test_solutions_come_only_on_request_and_then_stay_fresh(originals, mine):
     assert last_line(mine / SOLUTIONS) == "edition = 2"
 
 
+@pytest.mark.parametrize(("version", "warned"), [("7.7.1", True), ("8.1.0", False)])
+def test_widgets_too_old_for_jupyterlab_are_named(originals, monkeypatch, capsys, version, warned):
+    monkeypatch.setattr(lab.importlib.metadata, "version", {"ipywidgets": version}.get)
+    lab.prepare(originals / "my-course", originals)
+    assert ("--upgrade ipywidgets" in capsys.readouterr().err) == warned
+
+
 def test_an_upgrade_refreshes_only_what_the_student_left_alone(originals, mine, capsys):
     replace(mine / SHEET, "edition = 1", "my work")
     lab.prepare(mine, originals)
