@@ -77,8 +77,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if importlib.util.find_spec("nbgrader") is None:
         raise CommandError(
-            'it needs nbgrader. In the course\'s folder, run `pip install ".[grading]"`; '
-            'without that folder, run `pip install "nbgrader>=0.9.6,<0.10"`.'
+            'it needs nbgrader. In the course\'s folder, run `pip install ".[grading]"`, or use '
+            "`uv run mcmclib grading`. Without that folder, run "
+            '`pip install "nbgrader>=0.9.6,<0.10"`.'
         )
     folder, originals = args.folder.expanduser().resolve(), _student_copy.find_originals()
     _require_own_folder(folder, originals)
