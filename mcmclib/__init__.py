@@ -27,6 +27,8 @@ from mcmclib.sampling import sample
 from mcmclib.smc.sampler import sequential_monte_carlo
 from mcmclib.trace import Trace, recover
 
+__version__ = "0.2.0"
+
 __all__ = [
     "FiniteChain",
     "Kernel",

@@ -1,14 +1,15 @@
 """Checks of arguments at the public boundary. Each error names the argument and the remedy."""
 
+import functools
 import inspect
 import math
 import numbers
 import reprlib
 import sys
 import warnings
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from types import FrameType, FunctionType
-from typing import Any, TypeAlias
+from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,9 @@ from mcmclib._mixups import described, if_not_numbers
 
 Floats: TypeAlias = NDArray[np.float64]
 Seed: TypeAlias = int | np.random.Generator | None
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 SQUARABLE = 1e150  # the square of a larger number could overflow
 MOST_BINS = 1e6  # of a histogram
@@ -70,6 +74,23 @@ def as_rng(rng: Seed) -> np.random.Generator:
         f"rng must be None, a whole number of 0 or more, or a numpy.random.Generator, "
         f"not {brief(rng)}. Try rng=1."
     )
+
+
+def seed_first(method: Callable[P, T]) -> Callable[P, T]:
+    """Have a method whose first argument is `rng` warn if it seems to be given a size there."""
+    has_size = "size" in inspect.signature(method).parameters
+
+    @functools.wraps(method)
+    def checked(*args: P.args, **options: P.kwargs) -> T:
+        if len(args) == 2 and not options and isinstance(n := args[1], int | np.integer) and n > 1:
+            many = f"For {n} draws write size={n}, and for" if has_size else "For"
+            warn(
+                f"{method.__name__}({n}) reads {n} as the seed, not as a number of draws. "
+                f"{many} a seed write rng={n}."
+            )
+        return method(*args, **options)
+
+    return checked
 
 
 def as_flag(name: str, value: Any, remedy: str = "") -> bool:

@@ -70,6 +70,7 @@ class Chain:
     rng_state: Any
     burn_in: int
     thin: int
+    x_after_burn_in: State
     steps: int = 0
     accepted: float = 0.0  # since the burn-in
 
@@ -118,6 +119,7 @@ class Chain:
             self,
             kernel=kernel,
             x=x,
+            x_after_burn_in=x if burning else self.x_after_burn_in,
             log_p=log_p,
             rng_state=self.rng.bit_generator.state,
             steps=self.steps + steps,
@@ -138,4 +140,5 @@ def locate(error: Exception, place: str) -> None:
     if isinstance(error, BadReturn):
         error.where = f" ({place})"
     else:
-        error.add_note(f"This happened in {place}.")
+        sign = " If the chain ran away, check the sign of the log density."
+        error.add_note(f"This happened in {place}." + sign * isinstance(error, OverflowError))

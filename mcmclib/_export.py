@@ -1,67 +1,110 @@
 """A trace's arrays as pandas and ArviZ objects."""
 
+import html
 import itertools
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mcmclib import diagnostics
-from mcmclib._storage import Arrays
+from mcmclib._storage import UNNAMED, Arrays, Labels
 
 if TYPE_CHECKING:
     import pandas as pd
 
-#: For each quantity, the labels along each of its axes.
-Labels = Mapping[str, Sequence[Sequence[Any]]]
+SHOWN_ROWS = 12
+SHOWN_VALUES = 2_000_000  # so that a notebook shows a trace in a second or two
 
 
-def _entry_names(name: str, axes: Sequence[Sequence[Any]]) -> list[str]:
+def _entry_names(name: str, axes: Labels, alone: bool) -> list[str]:
+    """Labeled coordinates go by their bare labels if the state is all that a trace holds."""
     if not axes:
         return [name]
+    if alone and name == UNNAMED and len(axes) == 1 and all(isinstance(a, str) for a in axes[0]):
+        return list(map(str, axes[0]))
     return [f"{name}[{', '.join(map(str, at))}]" for at in itertools.product(*axes)]
 
 
-def summary(arrays: Arrays, labels: Labels) -> "pd.DataFrame":
+def _flattened(arrays: Arrays, labels: Mapping[str, Labels]) -> Iterator[tuple[list[str], Any]]:
+    """For each quantity, the names of its entries and a (chains, n, entries) array."""
+    for name, array in arrays.items():
+        entries = _entry_names(name, labels[name], alone=len(arrays) == 1)
+        yield entries, array.reshape(*array.shape[:2], -1)
+
+
+def summary(arrays: Arrays, labels: Mapping[str, Labels]) -> "pd.DataFrame":
     import pandas as pd
 
-    tables = []
-    for name, array in arrays.items():
-        if array.dtype == object:
-            raise TypeError(
-                f"The draws are names such as {array.flat[0]!r}, which have no mean. Record "
-                f"a number instead, for instance record=lambda x: x == {array.flat[0]!r}."
-            )
-        draws = array.reshape(*array.shape[:2], -1).astype(float, copy=False)
-        pooled = draws.reshape(-1, draws.shape[2])
-        low, median, high = np.quantile(pooled, [0.025, 0.5, 0.975], axis=0)
-        columns = {
-            "mean": pooled.mean(axis=0),
-            "sd": pooled.std(axis=0, ddof=1) if len(pooled) > 1 else np.nan,
-            "2.5%": low,
-            "50%": median,
-            "97.5%": high,
-            "mcse": diagnostics.mcse(draws),
-            "ess": diagnostics.ess(draws),
-            "r_hat": diagnostics.rhat(draws),
-        }
-        tables.append(pd.DataFrame(columns, index=_entry_names(name, labels[name])))
-    return pd.concat(tables)
+    return pd.concat(list(itertools.starmap(_summary_rows, _flattened(arrays, labels))))
 
 
-def dataframe(arrays: Arrays, labels: Labels) -> "pd.DataFrame":
+def _summary_rows(entries: list[str], array: NDArray[Any]) -> "pd.DataFrame":
+    import pandas as pd
+
+    if array.dtype == object:
+        raise TypeError(
+            f"The draws are names such as {array.flat[0]!r}, which have no mean. Record "
+            f"a number instead, for instance record=lambda x: x == {array.flat[0]!r}."
+        )
+    draws = array.astype(float, copy=False)
+    pooled = draws.reshape(-1, draws.shape[2])
+    low, median, high = np.quantile(pooled, [0.025, 0.5, 0.975], axis=0)
+    columns = {
+        "mean": pooled.mean(axis=0),
+        "sd": pooled.std(axis=0, ddof=1) if len(pooled) > 1 else np.nan,
+        "2.5%": low,
+        "50%": median,
+        "97.5%": high,
+        "mcse": diagnostics.mcse(draws),
+        "ess": diagnostics.ess(draws),
+        "r_hat": diagnostics.rhat(draws),
+    }
+    return pd.DataFrame(columns, index=entries)
+
+
+def html_view(title: str, arrays: Arrays, labels: Mapping[str, Labels]) -> str:
+    """The first rows of the summary, with its warnings, as a notebook shows a trace."""
+    import pandas as pd
+
+    chains, n = next(iter(arrays.values())).shape[:2]
+    room, tables, left_out = min(SHOWN_ROWS, SHOWN_VALUES // (chains * n)), [], 0
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        for entries, array in _flattened(arrays, labels):
+            shown = 0 if array.dtype == object else min(room, len(entries))
+            if shown:
+                tables.append(_summary_rows(entries[:shown], array[..., :shown]))
+            room, left_out = room - shown, left_out + len(entries) - shown
+    shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
+    notes = [f"It holds {shapes}.", *dict.fromkeys(str(warning.message) for warning in caught)]
+    if left_out and all(array.dtype != object for array in arrays.values()):
+        notes[0] += f" summary() has {left_out:,} row(s) that are not shown here."
+    formats = {"ess": "{:,.0f}".format, "r_hat": "{:.3f}".format, "mcse": "{:.2g}".format}
+    table = (
+        pd.concat(tables).to_html(formatters=formats, float_format="{:.4g}".format)
+        if tables
+        else ""
+    )
+    paragraphs = "".join(f"<p>{html.escape(note)}</p>" for note in notes)
+    return f'<div class="tex2jax_ignore"><b>{html.escape(title)}</b>{table}{paragraphs}</div>'
+
+
+def dataframe(arrays: Arrays, labels: Mapping[str, Labels]) -> "pd.DataFrame":
     import pandas as pd
 
     chains, n = next(iter(arrays.values())).shape[:2]
     index = pd.MultiIndex.from_product([range(chains), range(n)], names=["chain", "draw"])
     tables = [
-        pd.DataFrame(array.reshape(chains * n, -1), index, _entry_names(name, labels[name]))
-        for name, array in arrays.items()
+        pd.DataFrame(array.reshape(chains * n, -1), index, entries)
+        for entries, array in _flattened(arrays, labels)
     ]
     return pd.concat(tables, axis=1)
 
 
-def inference_data(arrays: Arrays, labels: Labels) -> Any:
+def inference_data(arrays: Arrays, labels: Mapping[str, Labels]) -> Any:
     try:
         import arviz
     except ImportError:

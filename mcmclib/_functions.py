@@ -5,14 +5,21 @@ import inspect
 import traceback
 import weakref
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from mcmclib._arguments import brief, can_call
 from mcmclib._mixups import if_unmade
 
+T = TypeVar("T")
+
 _shapes_tried: weakref.WeakKeyDictionary[Any, set[tuple[int, ...]]] = weakref.WeakKeyDictionary()
+
+
+def source_of(function: Callable[..., T]) -> Callable[..., T]:
+    """The Python behind a `numba.njit` function, which checks its indices. Others are their own."""
+    return getattr(function, "py_func", function)
 
 
 def fault_in(function: Any, count: int, otherwise: Callable[[], str] = str) -> str | None:

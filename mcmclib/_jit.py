@@ -24,17 +24,26 @@ import numba
 import numpy as np
 from numba import types
 from numba.core.errors import NumbaError
-from numba.extending import intrinsic, is_jitted, overload, overload_method, register_jitable
+from numba.core.typing.templates import AbstractTemplate, AttributeTemplate
+from numba.extending import (
+    infer_getattr,
+    intrinsic,
+    is_jitted,
+    lower_builtin,
+    overload,
+    register_jitable,
+)
 
 from mcmclib import _states
 from mcmclib._arguments import brief, warn
+from mcmclib._frozen_globals import warn_if_globals_changed
 from mcmclib._states import FINITE_STATE, SAME_SHAPE, BadReturn
 
 T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
 
-_PARTS: dict[str, type] = {}
-_METHODS: dict[str, int] = {}
+NEVER_COMPILED = ("classroom", "cli", "plots", "verify")
+_MARK = "_is_part"
 _COMPILED: dict[Any, Any] = {}
 _COMPILING = threading.Lock()
 # Numba would otherwise compare the parameters' names and annotations.
@@ -61,37 +70,72 @@ def inlined(function: F) -> F:
 
 def compilable(cls: type[T]) -> type[T]:
     """Mark a NamedTuple as a part whose methods may be compiled."""
-    # Numba tells NamedTuples apart by their bare names.
-    if _PARTS.get(cls.__name__, cls).__module__ != cls.__module__:
-        raise TypeError(f"Two compilable classes are named {cls.__name__}.")
     if not getattr(cls, "_fields", ()):
         raise TypeError(f"{cls.__name__} needs a field: Numba loses the `self` of an empty tuple.")
-    _PARTS[cls.__name__] = cls
-    for name, member in vars(cls).items():
-        if inspect.isfunction(member) and not name.startswith("_"):
-            if name not in _METHODS:
-                _METHODS[name] = member.__code__.co_argcount
-                _expose(name, member)
-            elif _METHODS[name] != member.__code__.co_argcount:
-                raise TypeError(f"{cls.__name__}.{name} must take what other {name} methods take.")
+    setattr(cls, _MARK, True)
     return cls
 
 
-def _expose(name: str, example: Any) -> None:
-    """Numba compiles NamedTuples but not their methods. One overload per name adds them."""
-
-    @overload_method(types.BaseNamedTuple, name, **_ANY_NAMES, **_INLINE)
-    @functools.wraps(example)  # Numba lines up the arguments by this signature
-    def method(self: Any, *args: Any) -> Any:
-        return getattr(self.instance_class, name, None)
+def _is_part(cls: type) -> bool:
+    return _MARK in vars(cls)  # a subclass is not one until it is marked itself
 
 
-def _leaves(value: Any) -> Iterator[Any]:
-    if isinstance(value, tuple) and type(value) in (tuple, _PARTS.get(type(value).__name__)):
+@infer_getattr
+class _PartMethods(AttributeTemplate):
+    """Numba compiles NamedTuples but not their methods. This adds them, for parts alone."""
+
+    key = types.BaseNamedTuple
+
+    def generic_resolve(self, kind: Any, name: str) -> Any:  # type: ignore[override]
+        method = getattr(kind.instance_class, name, None)
+        if not (_is_part(kind.instance_class) and inspect.isfunction(method)):
+            return None
+        template = _call_template(method)
+        self.context.refresh()
+        return types.BoundFunction(template, kind)
+
+
+@functools.cache
+def _call_template(method: FunctionType) -> type:
+    """Tell Numba to treat `part.method(...)` as the jitable function `method(part, ...)`."""
+    register_jitable(forceinline=True, **_ONCE)(method)
+
+    class Call(AbstractTemplate):
+        key = "method", method
+
+        def generic(self: Any, args: Any, kws: Any) -> Any:
+            function = self.context.resolve_value_type(method)
+            signature = function.get_call_type(self.context, (self.this, *args), kws)
+            return signature and signature.as_method()
+
+    @lower_builtin(Call.key, types.VarArg(types.Any))
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        function = context.typing_context.resolve_value_type(method)
+        signature = function.get_call_type(context.typing_context, signature.args, {})
+        call = context.get_function(function, signature)
+        context.add_linking_libs(getattr(call, "libs", ()))
+        return call(builder, args)
+
+    return Call
+
+
+def _contents(value: Any) -> Iterator[Any]:
+    """`value`, and all that lies within it if it is a part or a plain tuple."""
+    yield value
+    if type(value) is tuple or _is_part(type(value)):
         for field in value:
-            yield from _leaves(field)
-    else:
-        yield value
+            yield from _contents(field)
+
+
+def _users_code(value: Any) -> list[FunctionType]:
+    """The functions that `value` would compile, if the package's digest does not cover them."""
+    if is_jitted(value):
+        return [cast(FunctionType, value.py_func)]
+    package, _, rest = type(value).__module__.partition(".")
+    ours = package == "mcmclib" and rest.partition(".")[0] not in NEVER_COMPILED
+    if ours or not _is_part(type(value)):
+        return []
+    return [method for _, method in inspect.getmembers(type(value), inspect.isfunction)]
 
 
 def can_compile(*values: Any) -> bool:
@@ -101,10 +145,12 @@ def can_compile(*values: Any) -> bool:
     a notebook would silently go on with stale values.
     """
     return not getattr(numba.config, "DISABLE_JIT", False) and all(
-        isinstance(leaf, int | float)
-        or (isinstance(leaf, np.ndarray) and leaf.dtype.kind in "biuf")
-        or is_jitted(leaf)
-        for leaf in _leaves(values)
+        type(item) is tuple
+        or _is_part(type(item))
+        or isinstance(item, int | float)
+        or (isinstance(item, np.ndarray) and item.dtype.kind in "biuf")
+        or is_jitted(item)
+        for item in _contents(values)
     )
 
 
@@ -115,19 +161,23 @@ def compiled(function: Any, *arguments: Any) -> Callable[..., Any] | None:
     chain does. It must be given the same types.
     """
     signature = tuple(numba.typeof(argument) for argument in arguments)
+    foreign = [code for item in _contents(arguments) for code in _users_code(item)]
     with _COMPILING:
+        for code in foreign:
+            warn_if_globals_changed(code)
         if (function, signature) not in _COMPILED:
-            ours = not any(is_jitted(leaf) for leaf in _leaves(arguments))
+            ours = not foreign
             try:
                 with _no_garbage_collection():
                     dispatcher = _compile(function, signature, on_disk=ours)
-            except NumbaError:
+            except NumbaError as error:
                 if ours:
                     raise
                 warn(
-                    "Your numba.njit function could not be joined to the compiled sampler, so the "
-                    "sampler runs in the interpreter: the draws are right, but slower. Have it "
-                    "return the same type that it is given (floats for floats, arrays for arrays)."
+                    "Your code could not be joined to the compiled sampler, so the sampler runs "
+                    "in the interpreter: the draws are right, but slower. A numba.njit function "
+                    "must return the type that it is given (floats for floats, arrays for arrays)."
+                    + _offending_line(error)
                 )
                 dispatcher = None
             _COMPILED[function, signature] = dispatcher
@@ -183,11 +233,10 @@ def _digest(data: bytes) -> str:
 @functools.cache
 def _package_digest() -> str:
     package = Path(__file__).parent
-    never_compiled = {"classroom", "cli", "plots", "verify"}
     files = (
         file
         for file in sorted(package.rglob("*.py"))
-        if file.relative_to(package).parts[0] not in never_compiled
+        if file.relative_to(package).parts[0] not in NEVER_COMPILED
     )
     return _digest(b"".join(file.read_bytes() for file in files))
 
@@ -202,13 +251,17 @@ def plain_compile_errors(who: str, x: Any) -> Iterator[None]:
     try:
         yield
     except NumbaError as error:
-        lines = [line.strip() for line in str(error).splitlines()]
-        source = [line for line, below in itertools.pairwise(lines) if below == "^"]
-        where = f" The trouble is in this line: {source[0]}" if source else ""
         raise TypeError(
             f"Numba cannot compile {who} for a state like x = {brief(x)}. Remove @numba.njit to "
-            f"run it as plain Python, and check that the start has the shape it expects.{where}"
+            "run it as plain Python, and check that the start has the shape it expects."
+            + _offending_line(error)
         ) from None
+
+
+def _offending_line(error: NumbaError) -> str:
+    lines = [line.strip() for line in str(error).splitlines()]
+    source = [line for line, below in itertools.pairwise(lines) if below == "^"]
+    return f" The trouble is in this line: {source[0]}" if source else ""
 
 
 def borrowed(value: T) -> T:
@@ -254,6 +307,17 @@ def _is_array(x: Any) -> bool:
 @_twin_of(_states.copy_of)
 def _copy_of(x: Any) -> Any:
     return (lambda x: x.copy()) if _is_array(x) else (lambda x: x)
+
+
+_twin_of(_states.lent)(lambda x: lambda x: _states.copy_of(x))
+
+
+@_twin_of(_states.assign)
+def _assign(x: Any, i: Any, value: Any) -> Any:
+    def store(x: Any, i: int, value: Any) -> None:
+        x[i] = value  # `returned_state` has seen to it that the types agree
+
+    return store
 
 
 @_twin_of(_states.differs)

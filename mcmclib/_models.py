@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 from numpy.random import Generator
 
 from mcmclib._arguments import Floats
+from mcmclib._fixed import Fixed
 from mcmclib._jit import compilable
 from mcmclib._states import State
 
@@ -21,7 +22,7 @@ class NoMeasures(NamedTuple):
         pass
 
 
-class Model:
+class Model(Fixed):
     """The base of models whose kernels are made as ``Kernel(part, model=self)``."""
 
     #: What a trace keeps in place of the state. If there is nothing, it keeps the state.

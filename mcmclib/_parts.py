@@ -12,7 +12,7 @@ Such a part may have any of these methods, which are never compiled:
 """
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -62,3 +62,11 @@ def troubles(part: Any) -> Counter[str]:
         return Counter()
     own = Counter(part._troubles() if hasattr(part, "_troubles") else {})
     return +sum(map(troubles, part), own)
+
+
+def parts_in(part: object) -> Iterator[object]:
+    """`part`, and everything in its fields, all the way down."""
+    yield part
+    if isinstance(part, tuple):
+        for field in part:
+            yield from parts_in(field)

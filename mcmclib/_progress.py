@@ -1,6 +1,7 @@
-"""A progress bar that appears only when a run turns out to be long."""
+"""A progress bar that appears only when a run turns out to be long, and a person is watching."""
 
 import contextlib
+import sys
 import time
 from collections.abc import Callable, Iterator
 
@@ -15,7 +16,7 @@ def progress_bar(total: int, progress: bool | None) -> Iterator[Callable[[int], 
     """Yield a function that takes the number of steps just done."""
     if progress is not None:
         progress = as_flag("progress", progress, "None shows a bar if the run is long.")
-    wanted = progress is not False and display_mode() == "live"
+    wanted = (_is_watched() if progress is None else progress) and display_mode() == "live"
     bar, due, done = None, None, 0
 
     def advance(steps: int) -> None:
@@ -35,3 +36,9 @@ def progress_bar(total: int, progress: bool | None) -> Iterator[Callable[[int], 
     finally:
         if bar is not None:
             bar.close()
+
+
+def _is_watched() -> bool:
+    """Whether stderr is a terminal or a notebook's cell, and not a file or a pipe."""
+    in_cell = any(base.__module__.startswith("ipykernel.") for base in type(sys.stderr).__mro__)
+    return in_cell or (sys.stderr is not None and sys.stderr.isatty())

@@ -4,6 +4,7 @@ A state is a Python float or int, a C-ordered array, or a name. `_jit` holds the
 each operation that a step uses.
 """
 
+import contextlib
 import math
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
@@ -69,27 +70,88 @@ def is_whole(x: State) -> bool:
     return np.asarray(x).dtype.kind in "iub"
 
 
+class Truncated(TypeError):
+    """A number was written into an array of integers that cannot hold it."""
+
+    def __init__(self, value: object) -> None:
+        super().__init__(value)
+
+    def __str__(self) -> str:
+        return (
+            f"A move stored {brief(self.args[0])} in a state that holds only whole numbers, "
+            "because the start has only integers or booleans, so the value would be cut short. "
+            "Start from floats, as in x0=[0.0, 0.0], and where a coordinate serves as an index or "
+            "a count, convert it, as in int(x[0])."
+        )
+
+
+class WholeArray(np.ndarray):
+    """An array of integers that refuses a fraction, where NumPy would round it toward 0."""
+
+    def __setitem__(self, where: Any, value: Any) -> None:
+        if type(value) is not self.dtype.type:
+            _require_fit(self, value)
+        super().__setitem__(where, value)
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        return array[()] if return_scalar else array  # a sum or a comparison is an ordinary result
+
+    def __repr__(self) -> str:
+        return repr(np.asarray(self))
+
+
+def _require_fit(array: np.ndarray, value: Any) -> None:
+    if array.dtype.kind == "b" or (array.dtype.kind in "iu" and not isinstance(value, _WHOLE)):
+        with np.errstate(invalid="ignore"):
+            if (np.asarray(value).astype(array.dtype) != np.asarray(value)).any():
+                raise Truncated(value)
+
+
+def lent(x: State) -> State:
+    """A copy for a user's move, which may change it in place but cannot truncate a value."""
+    if not isinstance(x, np.ndarray):
+        return x
+    return x.copy() if x.dtype.kind == "f" else x.copy().view(WholeArray)
+
+
+def assign(x: State, i: int, value: State) -> None:
+    """``x[i] = value``, unless that would truncate it."""
+    _require_fit(x, value)
+    x[i] = value
+
+
 def real_if_moved_by(move: Callable[[State, Generator], State], x: State) -> State:
     """The start `x`, in floats unless a user's `move` keeps to the whole numbers.
 
     Writing 0.7 into an integer array stores 0 without a word, but a float cannot index a list.
-    Only the move knows which it needs, so it is tried on floats with throwaway random numbers.
+    Only the move knows which it needs, so it is tried with throwaway random numbers: on floats,
+    and if that fails, on an array of Python objects, where integers and fractions can mix.
     """
     if not is_whole(x):
         return x
-    trial, rng, whole_moves = as_real(x), np.random.default_rng(0), 0
+    with contextlib.suppress(Exception):
+        fraction, moved = _try_moves(move, as_real(x))
+        return x if fraction is None and moved else as_real(x)
+    fraction = None
+    with contextlib.suppress(Exception):  # if integers fail too, the real run will report it
+        fraction, _ = _try_moves(move, x.astype(object))
+    if fraction is not None:
+        raise Truncated(fraction)
+    return x
+
+
+def _try_moves(move: Callable[[State, Generator], State], x: State) -> tuple[float | None, bool]:
+    """The first fraction that a short run from `x` reaches, if any, and whether the run moved."""
+    rng, moves = np.random.default_rng(0), 0
     for _ in range(200):
-        try:
-            moved = np.asarray(move(copy_of(trial), rng), dtype=float).reshape(np.shape(x))
-        except Exception:  # if integers fail too, the real run will report it
-            return x
-        if (moved != np.round(moved)).any():
-            return as_real(x)
-        whole_moves += bool((moved != trial).any())
-        if whole_moves == 50:
+        y = np.asarray(move(copy_of(x), rng), np.asarray(x).dtype).reshape(np.shape(x))
+        if (fractions := y[y != np.round(y.astype(float))]).size:
+            return fractions[0], True
+        moves += bool((y != x).any())
+        if moves == 50:
             break
-        trial = moved if moved.ndim else moved.item()
-    return x if whole_moves else as_real(x)
+        x = y if y.ndim else y.item()
+    return None, moves > 0
 
 
 def start_for_all(parts: Sequence[Any], x: State) -> State:
@@ -202,6 +264,8 @@ def returned_state(who: str, value: Any, x: State) -> State:
         return float(value)
     if isinstance(value, _WHOLE) and type(x) is int:
         return int(value)
+    if type(value) is WholeArray:
+        value = np.asarray(value)
     if type(value) is type(x) is np.ndarray and (value.shape, value.dtype) == (x.shape, x.dtype):
         flat = value.ravel()
         if x.dtype.kind != "f" or math.isfinite(np.vdot(flat, flat)):

@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,15 +18,22 @@ SAME_RECORD = "It must return a number, an array, a name or a dict of those, ali
 
 Record = Callable[[State], Any] | None
 Arrays = dict[str, NDArray[Any]]
+Labels = Sequence[Sequence[object]]  # along each axis of a quantity
 
 
 class Keeper:
     """What a run keeps of each state: a model's quantities, and `record(x)` or else `x`."""
 
-    def __init__(self, model: Model, record: Record) -> None:
+    def __init__(self, model: Model, record: Record, state_labels: Labels | None) -> None:
         self.quantities, self.measurer, self.record = model._quantities, model._measurer, record
         self.width = sum(math.prod(shape_of(axes)) for axes in self.quantities.values())
         self.needs_states = record is not None or not self.quantities
+        self.labels: dict[str, Labels] = {
+            name: [range(axis) if isinstance(axis, int) else axis for axis in axes]
+            for name, axes in self.quantities.items()
+        }
+        if state_labels and record in (None, np.copy):
+            self.labels[UNNAMED] = state_labels
 
     def arrays(self, states: Any, values: Floats) -> Arrays:
         """One array for each quantity, from the states and the measurer's rows of one chunk."""
@@ -38,7 +45,7 @@ class Keeper:
             arrays[name] = values[:, column : column + size].reshape(len(values), *shape_of(axes))
             column += size
         if self.needs_states:
-            for name, rows in recorded(states, self.record).items():
+            for name, rows in recorded(states, self.record, self.labels).items():
                 if name in arrays:
                     raise ValueError(
                         f"This kernel keeps a quantity named {name!r} already. Have record return "
@@ -52,8 +59,16 @@ class Keeper:
         return self.arrays([x], np.zeros((1, self.width)))
 
 
-def recorded(states: Any, record: Record) -> Arrays:
-    """What is kept of a list or array of states: one array for each quantity."""
+def labels_of(value: object) -> Labels | None:
+    """The labels of a pandas Series or DataFrame, unless they merely count from 0."""
+    if not hasattr(value, "iloc"):
+        return None
+    axes = [list(axis) for axis in getattr(value, "axes", ())]
+    return axes if any(axis != list(range(len(axis))) for axis in axes) else None
+
+
+def recorded(states: Any, record: Record, labels: dict[str, Labels]) -> Arrays:
+    """What is kept of some states: an array for each quantity. Any labels go into `labels`."""
     if record is None:
         return {UNNAMED: _names_as_objects(np.asarray(states))}
     rows: list[Arrays] = []
@@ -68,6 +83,8 @@ def recorded(states: Any, record: Record) -> Arrays:
         valid = row and all(item.dtype.kind in "biufU" for item in row.values())
         if not valid or (rows and _layout(row) != _layout(rows[0])):
             raise BadReturn("record", value, x, SAME_RECORD)
+        if not rows:
+            labels |= {str(name): axes for name, item in named.items() if (axes := labels_of(item))}
         rows.append(row)
     return {name: _names_as_objects(np.array([row[name] for row in rows])) for name in rows[0]}
 

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Seed, as_count, as_rng, brief, warn
+from mcmclib._arguments import Seed, as_count, as_rng, brief, seed_first
+from mcmclib._fixed import Fixed
 from mcmclib._functions import fault_in, require_in_bounds
 from mcmclib._jit import compilable
 from mcmclib._mixups import if_model, if_unmade, is_kernel, is_proposal, is_scipy_law, law_method
@@ -17,7 +18,8 @@ from mcmclib._storage import require_memory
 LOGS = ("logpdf", "logpmf", "logcdf", "logsf")
 NOT_A_LOG_DENSITY = (
     "A log density is a finite number, or -np.inf where the density is 0. "
-    "Return -np.inf outside the support, before taking any log or root there."
+    "Return -np.inf outside the support, before taking any log or root there. If it grows "
+    "without bound, check its sign: a loss or an energy needs a minus in front."
 )
 
 
@@ -70,7 +72,7 @@ def real_point(x: State, shape: tuple[int, ...]) -> State:
     return as_real(x)
 
 
-class Target:
+class Target(Fixed):
     """A built-in target. Samplers run it compiled, and it can be called like a log density.
 
     Attributes
@@ -101,8 +103,9 @@ class Target:
     def __call__(self, x: Any) -> float:
         return self.log_density(x)
 
+    @seed_first
     def draw(self, rng: Seed = None, size: int | None = None) -> Any:
-        """One exact draw, or an array of `size` independent ones."""
+        """One exact draw, or with ``draw(size=1000)`` an array of independent ones."""
         generator: Generator = as_rng(rng)
         if size is None:
             return self._part.draw(generator)
@@ -176,30 +179,6 @@ def require_exact_law(name: str, target: Target) -> None:
         raise TypeError(
             f"{name} is {brief(target)}, whose normalizing constant is unknown. Use a law with "
             "exact draws and a known density, such as models.MultivariateNormal."
-        )
-
-
-def warn_if_not_a_log(target: Any, x: State, first: float, last: float) -> None:
-    """Warn if a chain that began and ended at these log densities was given a density instead.
-
-    Such a chain wanders off to where the function is 0, or just above. A log density seldom ends
-    so, and only then is the function called again, far away on both sides of the last state `x`.
-    """
-    faded = 0 <= last < 1e-3 * first or 0 < last < 1e-6
-    if not (faded and isinstance(target, UserDensity)) or isinstance(x, str) or is_whole(x):
-        return
-    plain = UserDensity(getattr(target.f, "py_func", target.f))  # which checks its indices
-    reach = 1000 * (1 + abs(x))
-    try:
-        with np.errstate(all="ignore"):
-            level = all(0 <= plain.log_density(x + side * reach) <= last for side in (-1, 1))
-    except Exception:  # it need not be defined out there
-        return
-    if level:
-        warn(
-            "The log density levels off at 0 far from the start, so it looks like a density and "
-            "not its log, and the draws are wrong. Return the log: -x**2 / 2 in place of "
-            "np.exp(-x**2 / 2), and -np.inf where the density is 0."
         )
 
 

@@ -6,16 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from mcmclib._arguments import Seed, as_count, as_list, as_rng, warn
+from mcmclib._arguments import Seed, as_count, as_list, as_rng, brief
 from mcmclib._chain import Chain, locate
 from mcmclib._functions import require_function
+from mcmclib._run_warnings import warn_about_run
 from mcmclib._states import BadReturn
-from mcmclib._storage import Keeper, Record, require_memory
-from mcmclib._targets import warn_if_not_a_log
+from mcmclib._storage import Keeper, Labels, Record, labels_of, require_memory
 from mcmclib.kernels.base import as_kernel
 from mcmclib.trace import Trace, run_chains
 
-STUCK_AFTER = 100  # steps; a shorter run may well accept nothing
 CHAIN_BYTES = 2000  # at least, for a chain's generator and its copy of the kernel
 RECORD_EXAMPLE = "For instance, record=lambda x: x[0] keeps one coordinate."
 
@@ -48,7 +47,7 @@ def sample(
     x0 : number, array or name
         Where every chain starts. Whole numbers become floats if the kernel is continuous; to find
         out, a step or proposal of your own may be tried a few times before the run. A model's
-        kernel has a default.
+        kernel has a default. The labels of a pandas Series name the coordinates in the trace.
     starts : sequence, optional
         A start for each chain, in place of `x0`.
     chains : int, optional
@@ -67,7 +66,8 @@ def sample(
         Where to run the chains: ``ProcessPoolExecutor()`` spreads plain Python over the cores, and
         Dask's ``client.get_executor()`` over a cluster. The draws are the same.
     progress : bool, optional
-        Whether to show a progress bar. By default one appears after a second and a half.
+        Whether to show a progress bar. By default one appears after a second and a half, in a
+        notebook or a terminal but not in a log file.
 
     Returns
     -------
@@ -88,6 +88,7 @@ def sample(
     if record is not None:
         require_function("record", record, 1, "a function of the state", lambda: RECORD_EXAMPLE)
     named_starts = _named_starts(x0, starts, chains)
+    labels = _shared_labels(starts, named_starts)
     entropy = as_rng(rng).integers(2**63, size=4)
     streams = np.random.default_rng(entropy).spawn(len(named_starts))
 
@@ -99,23 +100,16 @@ def sample(
             locate(error, f"chain {number}, step 0, the start")
             raise
         position = stream.bit_generator.state
-        running.append(Chain(number, part, x, log_p, stream, position, burn_in, thin))
+        running.append(Chain(number, part, x, log_p, stream, position, burn_in, thin, x))
         if np.shape(x) != np.shape(running[0].x):
             raise ValueError(
                 f"{name} has shape {np.shape(x)} but starts[0] has shape "
                 f"{np.shape(running[0].x)}. Give every chain a start of the same shape."
             )
 
-    began = [chain.log_p for chain in running]
-    trace = run_chains(running, n, Keeper(kernel._model, record), executor, progress)
-    lowest = min(running, key=lambda chain: chain.log_p)
-    warn_if_not_a_log(kernel._target, lowest.x, began[lowest.number], lowest.log_p)
-    stuck = [chain.number for chain in running if chain.accepted == 0]
-    if stuck and n * thin >= STUCK_AFTER:
-        warn(
-            f"Chain {', '.join(map(str, stuck))} never moved in {n * thin:,} steps, so its draws "
-            "say nothing about the target. Try smaller steps, another proposal or another start."
-        )
+    before, keeper = list(running), Keeper(kernel._model, record, labels)
+    trace = run_chains(running, n, keeper, executor, progress)
+    warn_about_run(before, running, one_target=kernel._target is not None)
     return trace
 
 
@@ -134,3 +128,17 @@ def _named_starts(x0: Any, starts: Any, chains: int | None) -> list[tuple[str, A
             "or list a start for each chain."
         )
     return [(f"starts[{i}]", start) for i, start in enumerate(listed)]
+
+
+def _shared_labels(starts: Any, named_starts: list[tuple[str, Any]]) -> Labels | None:
+    """The labels of the coordinates, if the starts are pandas objects that have some."""
+    if hasattr(starts, "columns"):  # a table with a row for each chain
+        return labels_of(starts.iloc[0])
+    labeled = [(name, labels) for name, x in named_starts if (labels := labels_of(x))]
+    for name, labels in labeled:
+        if labels != labeled[0][1]:
+            raise ValueError(
+                f"{name} has the labels {brief(labels[0])}, but {labeled[0][0]} has "
+                f"{brief(labeled[0][1][0])}. Give every start the same labels, in the same order."
+            )
+    return labeled[0][1] if labeled else None

@@ -16,7 +16,7 @@ from mcmclib._chain import Chain
 from mcmclib._parts import troubles
 from mcmclib._progress import progress_bar
 from mcmclib._run import Run
-from mcmclib._storage import UNNAMED, Arrays, Keeper, allocate
+from mcmclib._storage import UNNAMED, Arrays, Keeper, Labels, allocate
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -124,6 +124,12 @@ class Trace:
         shapes = ", ".join(f"{name}: {self[name].shape}" for name in self.names)
         return f"Trace({shapes}, acceptance rate {self.acceptance_rate.mean():.2f})"
 
+    def _repr_html_(self) -> str:
+        chains = len(self._chains)
+        title = f"{chains} chain{'s' * (chains > 1)} of {self._n:,} draws"
+        rate = f"acceptance rate {self.acceptance_rate.mean():.2f}"
+        return _export.html_view(f"Trace: {title}, {rate}", *self._labeled())
+
     def extend(
         self, n: int, *, executor: Executor | None = None, progress: bool | None = None
     ) -> "Trace":
@@ -155,16 +161,10 @@ class Trace:
         """
         return _export.inference_data(*self._labeled())
 
-    def _labeled(self) -> tuple[Arrays, _export.Labels]:
+    def _labeled(self) -> tuple[Arrays, dict[str, Labels]]:
         arrays = {name: self[name] for name in self.names}
-        labels = {
-            name: [
-                range(axis) if isinstance(axis, int) else axis
-                for axis in self._keeper.quantities.get(name, array.shape[2:])
-            ]
-            for name, array in arrays.items()
-        }
-        return arrays, labels
+        counted = {name: [range(n) for n in array.shape[2:]] for name, array in arrays.items()}
+        return arrays, {**counted, **self._keeper.labels}
 
 
 _cut_short: list[Trace] = []

@@ -1,11 +1,14 @@
 """One source, two speeds."""
 
+import collections
 import functools
+import importlib.metadata
 import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import numba
 import numpy as np
@@ -169,3 +172,58 @@ def test_import_leaves_the_slow_packages_for_later(tmp_path):
     slow = ["matplotlib", "ipywidgets", "pandas", "scipy.stats", "scipy.special", "IPython"]
     code = f"import sys, mcmclib; print(*(name in sys.modules for name in {slow}))"
     assert run_in(tmp_path, code) == ["False"] * len(slow)
+
+
+def test_other_named_tuples_compile_as_if_the_package_were_not_there():
+    Settings = collections.namedtuple("Settings", ["step", "draw", "log_density"])
+    assert numba.njit(lambda p: p.step * 2 + p.draw + p.log_density)(Settings(1.5, 1, 2)) == 6
+
+
+IMPORT = """
+import sys, warnings, numpy as np, numba
+def settings():
+    random = np.random.get_state()[1].tolist()
+    return np.geterr(), np.get_printoptions(), list(warnings.filters), sys.excepthook, random
+before = settings()
+import mcmclib
+assert settings() == before
+print(mcmclib.__version__)
+"""
+
+
+def test_the_import_changes_no_setting_and_knows_its_version():
+    printed = subprocess.run([sys.executable, "-c", IMPORT], capture_output=True, text=True)
+    assert printed.stdout.strip() == importlib.metadata.version("mcmclib"), printed.stderr
+
+
+def counting_by(increment):
+    @_jit.compilable
+    class Count(NamedTuple):
+        unused: int = 0
+
+        def step(self, x, log_p, rng):
+            return x + increment, log_p, True
+
+        def log_density(self, x):
+            return 0.0
+
+        def check_start(self, x):
+            return x
+
+    return mc.Kernel(Count())
+
+
+def test_a_part_from_outside_the_package_runs_its_newest_code_and_is_never_cached(compiled_runs):
+    assert [mc.sample(counting_by(k), 2, x0=0).draws[0, -1] for k in (1, 5)] == [2, 10]
+    assert None not in compiled_runs
+    dispatchers = list(_jit._COMPILED.values())[-2:]
+    assert [dispatcher.stats.cache_path for dispatcher in dispatchers] == [None, None]
+
+
+def test_a_change_to_what_compiled_code_has_frozen_gets_a_warning():
+    center = np.zeros(1)
+    density = numba.njit(lambda x: -((x - center[0]) ** 2))
+    mc.sample(mc.metropolis_hastings(density, gaussian()), 5, x0=0)
+    center[0] = 50
+    with pytest.warns(RuntimeWarning, match="center has changed"):
+        mc.sample(mc.metropolis_hastings(density, gaussian()), 5, x0=0)

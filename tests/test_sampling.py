@@ -156,5 +156,20 @@ def test_bad_arguments_are_named(arguments, message):
 def test_only_long_live_runs_show_a_bar(mode, patience, progress, shown, monkeypatch, capsys):
     monkeypatch.setenv("MCMCLIB_DISPLAY", mode)
     monkeypatch.setattr(_progress, "PATIENCE", patience)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     mc.sample(count, 100, x0=0, progress=progress)
     assert ("step/s" in capsys.readouterr().err) == shown
+
+
+@pytest.mark.parametrize("progress", [None, True])
+def test_a_log_file_gets_a_bar_only_if_it_is_asked_for(progress, monkeypatch, capsys):
+    monkeypatch.setattr(_progress, "PATIENCE", -1)
+    mc.sample(count, 100, x0=0, progress=progress)
+    assert ("step/s" in capsys.readouterr().err) == bool(progress)
+
+
+def test_a_step_without_a_generator_is_told_so():
+    with pytest.raises(TypeError, match=r"takes one argument.*lambda x, rng"):
+        mc.sample(lambda x: x + 1, 10, x0=0)
+    with pytest.raises(TypeError, match="lacks rng"):
+        mc.metropolis_hastings(abs, lambda x: (x + 1, 0.0))

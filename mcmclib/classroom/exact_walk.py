@@ -9,6 +9,7 @@ from scipy.linalg import toeplitz
 from scipy.special import ndtr, stdtr
 
 from mcmclib._arguments import Floats, as_count, as_floats, brief
+from mcmclib._fixed import Fixed
 from mcmclib.models import Normal, TwoModes
 from mcmclib.proposals.walks import GaussianWalk, StudentWalk, UniformWalk
 
@@ -19,7 +20,7 @@ SLOWEST = 1e9  # a longer autocorrelation time drowns in rounding
 Quantity = Callable[[Floats], Any] | None
 
 
-class ExactWalk:
+class ExactWalk(Fixed):
     """Random walk Metropolis on the line, in its stationary state, solved on a fine grid.
 
     The answers have no Monte Carlo error. For a smooth quantity they are good to about three

@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mcmclib._arguments import Floats, Seed, as_count, as_flag, as_number, as_option, as_rng, brief
+from mcmclib._fixed import Fixed
 from mcmclib._storage import available_memory
 from mcmclib.acceptance import RULES
 from mcmclib.finite import _algebra, _hastings, _inputs, _scans, _structure
 from mcmclib.finite._inputs import States
 
 
-class FiniteChain:
+class FiniteChain(Fixed):
     """A Markov chain on finitely many states.
 
     ``P[x, y]`` is the probability of moving from x to y. Laws are row vectors, so one step takes
@@ -43,6 +44,9 @@ class FiniteChain:
     >>> print(f"{weather.asymptotic_variance(lambda day: day == 'wet'):.2f}")
     0.75
     """
+
+    _final = ("step",)
+    _override_remedy = "Make a FiniteChain from the matrix that you want."
 
     def __init__(self, P: Any, states: Any = None) -> None:
         self._P, self._states = _inputs.as_transitions("P", P, states)

@@ -7,15 +7,20 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats, as_cholesky, as_number, as_positive, brief, warn
+from mcmclib._arguments import Floats, as_cholesky, as_number, as_positive, brief
 from mcmclib._jit import compilable, jitable
 from mcmclib._states import State, as_real, entry, normal_like, put, size_of, times
 from mcmclib._targets import as_target
 from mcmclib.acceptance import metropolis
-from mcmclib.kernels.base import Kernel, Stepper
+from mcmclib.kernels.base import Kernel
 
 SHORTEST_WINDOW = 20  # steps
 LONGEST_STEP = 1e100
+UNTUNED = (
+    "adaptive_metropolis learns only during the burn-in, and burn_in is 0 or too short to give it "
+    "a turn. The chain is a valid random walk, but an untuned one. Give sample a burn_in, such as "
+    "5000."
+)
 RUNAWAY = (
     "Tuning made the steps longer than 1e100, and they are still accepted. The density probably "
     "has an infinite integral: check its sign, and that it falls off in every direction."
@@ -108,6 +113,9 @@ class LearningWalk(NamedTuple):
     def _end_burn_in(self) -> None:
         self.window_ends[:] = 0  # as one part of a mix, the walk has taken fewer steps than planned
 
+    def _troubles(self) -> dict[str, int]:
+        return {UNTUNED: self.counts[0] == 0}
+
 
 @compilable
 class WalkSettings(NamedTuple):
@@ -161,21 +169,6 @@ class AdaptiveMetropolis(NamedTuple):
 
     def _statistics(self) -> dict[str, Any]:
         return {"scale": self.walk.scale[0], "covariance": self.walk.factor @ self.walk.factor.T}
-
-
-class NeedsBurnIn(Kernel):
-    """Warns of a run with no burn-in. A single step, as in a test, is not a run."""
-
-    def _begin(
-        self, name: str, start: Any, burn_in: int | None = None
-    ) -> tuple[Stepper, State, float]:
-        begun = super()._begin(name, start, burn_in or 0)
-        if burn_in == 0:
-            warn(
-                "adaptive_metropolis learns only during the burn-in, and burn_in is 0. The chain "
-                "is a valid random walk, but an untuned one. Give sample a burn_in, such as 5000."
-            )
-        return begun
 
 
 def adaptive_metropolis(
@@ -234,4 +227,4 @@ def adaptive_metropolis(
         0.0 if acceptance_rate is None else float(acceptance_rate),
     )
     target = as_target(log_density)
-    return NeedsBurnIn(AdaptiveMetropolis(target, settings), target)
+    return Kernel(AdaptiveMetropolis(target, settings), target)

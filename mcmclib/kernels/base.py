@@ -1,13 +1,15 @@
 """What every sampler has in common."""
 
 import math
+from inspect import isfunction
 from typing import Any, NamedTuple, NoReturn, Protocol
 
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Seed, as_rng, brief
-from mcmclib._functions import noting_the_start, require_function, require_in_bounds
+from mcmclib._arguments import Seed, as_rng, brief, can_call
+from mcmclib._fixed import Fixed
+from mcmclib._functions import noting_the_start, require_function, require_in_bounds, source_of
 from mcmclib._jit import can_compile, compilable, plain_compile_errors
 from mcmclib._mixups import if_model, is_scipy_law
 from mcmclib._models import NO_MODEL, Model
@@ -15,8 +17,8 @@ from mcmclib._parts import for_chain
 from mcmclib._states import (
     State,
     as_state,
-    copy_of,
     differs,
+    lent,
     real_if_moved_by,
     returned_state,
 )
@@ -24,6 +26,7 @@ from mcmclib._states import (
 MAKE_A_KERNEL = (
     "For a log density, make a kernel first with metropolis_hastings(log_density, proposal)."
 )
+LACKS_RNG = "It takes one argument, and a step takes the generator too: lambda x, rng: .... "
 
 
 class Stepper(Protocol):
@@ -39,7 +42,7 @@ class Stepper(Protocol):
         """The next state, its log density, and the share of proposals accepted on the way."""
 
 
-class Kernel:
+class Kernel(Fixed):
     """One step of a Markov chain, ready for `sample`.
 
     Functions such as `metropolis_hastings` make kernels. Calling one, as ``kernel(x, rng)``,
@@ -95,7 +98,7 @@ class UserStep(NamedTuple):
     f: Any
 
     def step(self, x: State, log_p: float, rng: Generator) -> tuple[State, float, float]:
-        y = returned_state("The step", self.f(copy_of(x), rng), x)
+        y = returned_state("The step", self.f(lent(x), rng), x)
         return y, log_p, differs(x, y)
 
     def log_density(self, x: State) -> float:
@@ -105,7 +108,7 @@ class UserStep(NamedTuple):
         require_in_bounds("The step", self.f, x, random=True)
         jitted = can_compile(self)
         if jitted or isinstance(x, np.ndarray):  # a plain number is never truncated
-            x = real_if_moved_by(self.f, x)
+            x = real_if_moved_by(source_of(self.f), x)
         if jitted:  # the interpreter has the better error messages
             self.step(x, 0.0, np.random.default_rng(0))
         return x
@@ -118,5 +121,8 @@ def as_kernel(name: str, kernel: Any) -> Kernel:
     wanted = "a kernel or a function step(x, rng) that returns the new state"
     if is_scipy_law(kernel):
         raise TypeError(f"{name} must be {wanted}, not {brief(kernel)}. {MAKE_A_KERNEL}")
-    require_function(name, kernel, 2, wanted, lambda: if_model(kernel) or MAKE_A_KERNEL)
+    remedy = (
+        LACKS_RNG if isfunction(source_of(kernel)) and can_call(kernel, 1) else ""
+    ) + MAKE_A_KERNEL
+    require_function(name, kernel, 2, wanted, lambda: if_model(kernel) or remedy)
     return Kernel(UserStep(kernel))

@@ -14,6 +14,7 @@ from mcmclib._lists import items_of, tree_of
 from mcmclib._models import NO_MODEL, Model
 from mcmclib._states import State, start_for_all
 from mcmclib._targets import same_target
+from mcmclib.kernels._truncation import real_if_truncated
 from mcmclib.kernels.base import Kernel, KernelWithMemory, as_kernel
 
 SCAN_NAMES = {"systematic": "fixed", "palindromic": "palindrome", "random_order": "random"}
@@ -43,7 +44,8 @@ class Kernels(NamedTuple):
         return log_p
 
     def check_start(self, x: State) -> State:
-        return start_for_all(items_of(self.tree), x)
+        parts = items_of(self.tree)
+        return real_if_truncated(parts, start_for_all(parts, x))
 
     def _end_burn_in(self) -> None:
         self.tally[:] = 0

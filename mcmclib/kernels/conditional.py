@@ -11,7 +11,7 @@ from mcmclib._jit import compilable
 from mcmclib._lists import Branch, Leaf, items_of, tree_of
 from mcmclib._mixups import if_unmade
 from mcmclib._parts import for_chain
-from mcmclib._states import State, as_real, entry, is_whole
+from mcmclib._states import State, as_real, assign, entry, is_whole
 from mcmclib.kernels.base import Kernel
 from mcmclib.proposals.partial import require_coordinate
 
@@ -24,7 +24,7 @@ class OneCoordinate(NamedTuple):
         return entry(x, self.coordinates)
 
     def write_into(self, x: State, value: State) -> None:
-        x[self.coordinates] = value
+        assign(x, self.coordinates, value)
 
 
 @compilable
@@ -36,7 +36,7 @@ class SomeCoordinates(NamedTuple):
 
     def write_into(self, x: State, value: State) -> None:
         for k, j in enumerate(self.coordinates):
-            x[j] = value[k]
+            assign(x, j, value[k])
 
 
 @compilable
@@ -144,10 +144,11 @@ def on_coordinates(kernel: Kernel, indices: int | ArrayLike) -> Kernel:
 
 def _restricted(part: Any, where: Any) -> Any:
     """`part` with a full conditional in place of its `target`. A composition keeps its form."""
-    if "kernels" in part._fields and isinstance(part.kernels.tree, Leaf | Branch):
+    fields = getattr(part, "_fields", ())
+    if "kernels" in fields and isinstance(part.kernels.tree, Leaf | Branch):
         tree = tree_of([_restricted(item, where) for item in items_of(part.kernels.tree)])
         return part._replace(kernels=part.kernels._replace(tree=tree))
-    if "target" not in part._fields:
+    if "target" not in fields:
         raise TypeError(
             "kernel must be made from a log density, as metropolis_hastings(log_density, proposal) "
             "is. This one chooses for itself which coordinates to move: pass it straight to gibbs."

@@ -10,21 +10,11 @@ from numpy.typing import ArrayLike
 from mcmclib._arguments import as_flag, as_list
 from mcmclib._choices import shuffled
 from mcmclib._jit import compilable
-from mcmclib._lists import items_of
 from mcmclib._models import Model
 from mcmclib._states import State
 from mcmclib.finite._scans import as_scan
-from mcmclib.kernels._truncation import real_if_truncated
 from mcmclib.kernels.base import Kernel, as_kernel
 from mcmclib.kernels.composition import Kernels, cycle, mix
-
-
-@compilable
-class Updates(Kernels):
-    """Updates write into the state, so an integer start needs a closer look."""
-
-    def check_start(self, x: State) -> State:
-        return real_if_truncated(items_of(self.tree), super().check_start(x))
 
 
 @compilable
@@ -119,7 +109,6 @@ def gibbs(
     kernels = [as_kernel(f"updates[{i}]", update) for i, update in enumerate(listed)]
     whole = mix(kernels, weights) if scan == "random" else cycle(kernels, order=scan)
     part: Any = whole._part
-    part = part._replace(kernels=Updates(*part.kernels))
     if single_moves and scan != "random":
         place = np.zeros(1, np.int64)
         part = SingleMoves(part.kernels, part.order, part.at_random, part.order.copy(), place)

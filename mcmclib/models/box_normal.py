@@ -17,6 +17,7 @@ from mcmclib.direct.truncated import require_ordered, truncated_draw
 from mcmclib.kernels.base import Kernel
 from mcmclib.kernels.gibbs import model_gibbs
 from mcmclib.models._box_moments import BoxMoments, CenteredBox
+from mcmclib.models._shared import read_only
 from mcmclib.models.normals import REACH, MultivariateNormal
 
 MOST_TRIES = 20_000
@@ -172,15 +173,15 @@ class BoxNormal(Target, Model):
 
     @cached_property
     def mean(self) -> Floats:
-        return self.normal.mean + self._moments.mean
+        return read_only(self.normal.mean + self._moments.mean)
 
     @cached_property
     def covariance(self) -> Floats:
-        return self._moments.covariance.copy()
+        return read_only(self._moments.covariance)
 
     @cached_property
     def variance(self) -> Floats:
-        return np.diag(self._moments.covariance).copy()
+        return read_only(np.diag(self._moments.covariance))
 
     @cached_property
     def _moments(self) -> BoxMoments:

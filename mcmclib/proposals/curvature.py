@@ -119,6 +119,6 @@ def _differences(height: Height, x: Floats, axes: Floats) -> tuple[Floats, Float
 def _no_mode(x: Floats) -> ValueError:
     return ValueError(
         f"No rounded peak was found: the climb from x0 ended at {brief(x)}, where the log density "
-        "is flat in some direction, still rising, pointed, or at the edge of its support. Try "
-        "another x0, or take the covariance of a pilot run."
+        "is flat in some direction, still rising, pointed, or at the edge of its support. Check "
+        "its sign, try another x0, or take the covariance of a pilot run."
     )

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from mcmclib._arguments import as_count, as_indices, brief
 from mcmclib._choices import random_index
 from mcmclib._jit import compilable
-from mcmclib._states import State, entry, real_if_moved_by
+from mcmclib._states import State, assign, entry, real_if_moved_by
 from mcmclib.proposals.user import as_proposal
 
 AT_RANDOM = -1
@@ -23,7 +23,8 @@ class Component(NamedTuple):
     def propose(self, x: State, rng: Generator) -> tuple[State, float]:
         j = random_index(len(x), rng) if self.coordinate == AT_RANDOM else self.coordinate
         y = x.copy()
-        y[j], log_q_ratio = self.proposal.propose(entry(x, j), rng)
+        moved, log_q_ratio = self.proposal.propose(entry(x, j), rng)
+        assign(y, j, moved)
         return y, log_q_ratio
 
     def check_start(self, x: State) -> State:
@@ -43,7 +44,7 @@ class Block(NamedTuple):
         moved, log_q_ratio = self.proposal.propose(x[self.coordinates], rng)
         y = x.copy()
         for k, j in enumerate(self.coordinates):
-            y[j] = moved[k]
+            assign(y, j, moved[k])
         return y, log_q_ratio
 
     def check_start(self, x: State) -> State:

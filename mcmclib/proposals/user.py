@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import brief
-from mcmclib._functions import fault_in, require_in_bounds
+from mcmclib._arguments import brief, can_call
+from mcmclib._functions import fault_in, require_in_bounds, source_of
 from mcmclib._jit import can_compile, compilable
 from mcmclib._mixups import is_kernel, is_scipy_law
 from mcmclib._states import (
     BadReturn,
     State,
     copy_of,
+    lent,
     real_if_moved_by,
     returned_number,
     returned_pair,
@@ -33,7 +34,7 @@ class UserProposal(NamedTuple):
     density: Any = 0  # the user's `log_q`, if they gave one
 
     def propose(self, x: State, rng: Generator) -> tuple[State, float]:
-        y, value = returned_pair(self.f(copy_of(x), rng), x)
+        y, value = returned_pair(self.f(lent(x), rng), x)
         log_q_ratio = returned_number("The proposal's log ratio", value, x)
         if not log_q_ratio < math.inf:  # true of NaN as well
             raise BadReturn("The proposal", log_q_ratio, x, BAD_RATIO)
@@ -49,7 +50,7 @@ class UserProposal(NamedTuple):
         require_in_bounds("The proposal", self.f, x, random=True)
         jitted = can_compile(self)
         if jitted or isinstance(x, np.ndarray):  # a plain number is never truncated
-            x = real_if_moved_by(lambda x, rng: self.f(x, rng)[0], x)
+            x = real_if_moved_by(lambda x, rng: source_of(self.f)(x, rng)[0], x)
         if jitted:  # the interpreter has the better error messages
             self.propose(x, np.random.default_rng(0))
         return x
@@ -68,7 +69,8 @@ def as_proposal(proposal: Any, name: str = "proposal") -> Any:
     elif is_kernel(proposal):
         remedy = f"A kernel is a whole sampler, ready for sample. {USE_A_PROPOSAL}"
     else:
-        remedy = fault_in(function, 2, lambda: USE_A_PROPOSAL)
+        lacks_rng = "It takes one argument, and lacks rng. " * can_call(function, 1)
+        remedy = fault_in(function, 2, lambda: lacks_rng + USE_A_PROPOSAL)
     if remedy is None:
         return UserProposal(function, getattr(proposal, "log_q", 0))
     raise TypeError(f"{name} is {brief(proposal)}, which is not a proposal. {remedy}")

@@ -89,8 +89,9 @@ def plan(path: Path, size: int, moves: int, ess: float, rng: Generator) -> list[
             return stages
     raise ValueError(
         f"The particles did not reach the target: after {len(stages)} stages (the limit is "
-        f"{MOST_STAGES}), 1 / temperature was {beta:.3g}. Check that the target has a finite "
-        "integral. If it has, use a reference that is closer to it, or a smaller ess."
+        f"{MOST_STAGES}), 1 / temperature was {beta:.3g}. Check the sign of the log density, and "
+        "that the target has a finite integral. If so, use a reference that is closer to it, or a "
+        "smaller ess."
     )
 
 

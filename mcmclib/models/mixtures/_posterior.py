@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats, Seed, as_count, as_rng, brief
+from mcmclib._arguments import Floats, Seed, as_count, as_rng, brief, seed_first
 from mcmclib._models import Model
 from mcmclib.kernels.base import Kernel
 from mcmclib.models._shared import WholeState
@@ -93,6 +93,7 @@ class MixturePosterior(Model):
         """
         return Kernel(PermuteLabels(self._family, self._concentration), model=self)
 
+    @seed_first
     def draw_prior(self, rng: Seed = None) -> Floats:
         """A state drawn from the prior. A few of them make widely spread starts.
 

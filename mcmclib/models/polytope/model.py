@@ -17,6 +17,7 @@ from mcmclib._arguments import (
     as_positive,
     as_rng,
     brief,
+    seed_first,
 )
 from mcmclib._models import Model
 from mcmclib._targets import Target
@@ -196,10 +197,12 @@ class Polytope(Target, Model):
         trials: Any = np.diff(np.concatenate(times), prepend=-1)
         return RejectionSample(np.concatenate(draws), trials)
 
+    @seed_first
     def draw(self, rng: Seed = None, size: int | None = None) -> Any:
         """One exact draw by `rejection`, or an array of `size` independent ones."""
         return self.rejection(1, rng).draws[0] if size is None else self.rejection(size, rng).draws
 
+    @seed_first
     def volume(self, rng: Seed = None, *, relative_error: float = 0.03) -> Estimate:
         """Estimate the volume by a telescoping product over nested bodies.
 

@@ -17,6 +17,7 @@ from mcmclib._arguments import (
     as_positive,
     as_rng,
     brief,
+    seed_first,
 )
 from mcmclib._models import Axes, Model
 from mcmclib.direct._uniforms import as_size
@@ -176,6 +177,7 @@ class LinearRegression(Model):
         """The exact mean of sigma. With too few rows it is infinite."""
         return _exact.mean_sigma(self._posterior)
 
+    @seed_first
     def draw(self, rng: Seed = None, size: int | None = None) -> Floats:
         """One state drawn from the posterior, or `size` independent ones in rows.
 
