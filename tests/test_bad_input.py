@@ -88,6 +88,7 @@ JUNK = {
 NOT_JUNK = {
     *(("agree", name, "NaN") for name in ("estimate", "exact", "error")),
     ("agree_mean", "exact", "NaN"),
+    ("invariance", "draw_exact", "a model"),
     ("FiniteChain", "states", "text"),
     ("FiniteChain", "states", "a ragged list"),
 }

@@ -1,6 +1,7 @@
-"""Exact draws in batches, from a function, a SciPy distribution or a built-in target."""
+"""Exact draws in batches, from a function, a SciPy distribution or a built-in model."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,12 @@ from numpy.typing import NDArray
 
 from mcmclib._arguments import brief, can_call
 from mcmclib._mixups import if_unmade
+from mcmclib._models import Model
 from mcmclib._states import as_state
 from mcmclib._targets import Target
+from mcmclib.finite import FiniteChain
+from mcmclib.models import Ising, LinearRegression
+from mcmclib.models.ising.exact import LARGEST_ENUMERATED
 
 #: Many states, one to a row.
 States = NDArray[Any]
@@ -22,7 +27,7 @@ class ExactDraws:
     def __init__(self, draw_exact: Any) -> None:
         if getattr(draw_exact, "__name__", None) in ("rvs", "sample", "draw"):
             owner = getattr(draw_exact, "__self__", None)
-            if isinstance(owner, Target) or type(owner).__module__.startswith("scipy."):
+            if isinstance(owner, Target | Model) or type(owner).__module__.startswith("scipy."):
                 draw_exact = owner
         if isinstance(draw_exact, type):
             name = draw_exact.__name__
@@ -30,21 +35,22 @@ class ExactDraws:
         if remedy := if_unmade(draw_exact):
             raise TypeError(f"draw_exact is {brief(draw_exact)}. {remedy}")
         self.source = draw_exact
+        self._built_in = _built_in(draw_exact)
         self.is_scipy = hasattr(draw_exact, "rvs") or (
             hasattr(draw_exact, "sample") and hasattr(draw_exact, "logpdf")
         )
-        if not (self.is_scipy or isinstance(draw_exact, Target) or can_call(draw_exact, 1)):
+        if not (self.is_scipy or self._built_in or can_call(draw_exact, 1)):
             raise TypeError(
                 f"draw_exact must be a function draw_exact(rng) that returns one exact draw, a "
-                f"frozen SciPy distribution or a built-in target, not {brief(draw_exact)}. "
+                f"frozen SciPy distribution or a built-in model, not {brief(draw_exact)}. "
                 "Pass the function itself, as in lambda rng: rng.normal()."
             )
         self._form: tuple[tuple[int, ...], bool] | None = None
 
     def draw(self, count: int, rng: Generator) -> States:
         """`count` independent draws."""
-        if isinstance(self.source, Target):
-            draws = self.source.draw(rng, count)
+        if self._built_in:
+            draws = self._built_in(rng, count)
         elif self.is_scipy:
             draws = self._from_scipy(count, rng)
         else:
@@ -96,6 +102,24 @@ class ExactDraws:
             low, high = self.source.support()
             outside = ((states < low) | (states > high)).reshape(len(states), -1).any(axis=1)
         return outside
+
+
+def _built_in(source: object) -> Callable[[Generator, int], States] | None:
+    """How to draw many states from one of the package's own laws. It is None for anything else."""
+    if isinstance(source, Target | LinearRegression):
+        return source.draw
+    if isinstance(source, FiniteChain):
+        states, p = np.array(source.states), source.stationary()
+    elif isinstance(source, Ising) and source.size <= LARGEST_ENUMERATED:
+        states, p = source.enumerate()[:2]
+    elif isinstance(source, Model):
+        remedy = "Pass a function draw_exact(rng), or test a posterior's sampler with geweke."
+        if isinstance(source, Ising):
+            remedy = f"Test the step on a lattice of size {LARGEST_ENUMERATED} or less."
+        raise TypeError(f"draw_exact is {brief(source)}, which has no exact draws. {remedy}")
+    else:
+        return None
+    return lambda rng, count: rng.choice(states, count, p=p)
 
 
 def _in_support(target: Target, x: Any) -> bool:

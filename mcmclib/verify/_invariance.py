@@ -46,8 +46,10 @@ def invariance(
     step : function or Kernel
         ``step(x, rng)`` returns the next state: a number, an array of numbers or a name. It may
         change `x` in place.
-    draw_exact : function, SciPy distribution or built-in target
+    draw_exact : function, SciPy distribution or built-in model
         ``draw_exact(rng)`` returns one exact draw from the target, independent of the others.
+        A model may be any with a ``draw`` method, an `Ising` of size 4 or less, or a
+        `FiniteChain`, which stands for its stationary law.
     rng : int or numpy.random.Generator, optional
         The source of randomness.
     effort : float

@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import mcmclib as mc
+from mcmclib.models.metro import STATIONS
 from mcmclib.verify import invariance
 from tests.verify import zoo
 from tests.verify.zoo import draw_normal, log_normal, normal_walk
@@ -27,6 +28,27 @@ def test_convicts_the_wrong_sampler_and_passes_its_twin(name):
     wrong, right, draw_exact = zoo.zoo()[name]
     assert not invariance(wrong, draw_exact, rng=1)
     assert invariance(right, draw_exact, rng=1, effort=0.2)
+
+
+def _regression(**options):
+    return mc.models.LinearRegression([1, 2, 4, 8, 3, 5], [2, 1, 5, 9, 2, 7], **options)
+
+
+@pytest.mark.parametrize(
+    ("model", "other", "step_of"),
+    [
+        (mc.models.Ising(4, 3), mc.models.Ising(4, 1), lambda model: model.heat_bath()),
+        (_regression(), _regression(precision_prior=(9, 1)), lambda model: model.grouped()),
+        (
+            mc.models.metro_walk(),
+            mc.finite.FiniteChain(np.full((5, 5), 0.2), STATIONS),
+            lambda c: c.step,
+        ),
+    ],
+)
+def test_a_model_stands_for_its_exact_draws(model, other, step_of):
+    assert invariance(step_of(model), model, rng=1, effort=0.01)
+    assert not invariance(step_of(other), model, rng=1, effort=0.02)
 
 
 def test_p_values_of_a_right_step_are_not_too_small():
@@ -274,6 +296,8 @@ def test_a_compiled_step_and_a_newer_scipy_distribution():
         (lambda x, rng: 1 / 0, draw_normal, ZeroDivisionError, "started from an exact draw"),
         (normal_walk, np.zeros(9), TypeError, "draw_exact must be a function"),
         (normal_walk, mc.models.Poisson, TypeError, "Make the target first"),
+        (normal_walk, mc.models.Ising(5, 2), TypeError, "no exact draws.*size 4 or less"),
+        (normal_walk, mc.models.PoissonMixture([1, 5], 2), TypeError, "no exact draws.*geweke"),
         (normal_walk, log_normal, TypeError, "happened in draw_exact"),
         (normal_walk, lambda rng: None, TypeError, "return statement missing"),
         (normal_walk, lambda rng: math.nan, ValueError, "draw_exact has a missing value"),
