@@ -168,7 +168,7 @@ def as_floats(name: str, value: Any, *, allow_infinite: bool = False) -> Floats:
         where = f" in row {index[0]}" if index else ""
         if len(index) > 1:
             where += f", at {name}{list(index)}"
-        raise ValueError(f"{name} has {what}{where}. Remove it or put a finite number there.")
+        raise ValueError(f"{name} has {what}{where}. Fix its cause: a stand-in would pass as real.")
     return array
 
 

@@ -1,19 +1,28 @@
 """Reads a user's predictors and outcome, for the regression models."""
 
+import functools
 import numbers
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mcmclib._arguments import Floats, as_flag, brief
-from mcmclib.models._columns import as_array, as_column, as_numbers, is_series, require_same_index
+from mcmclib.models._columns import (
+    as_array,
+    as_column,
+    as_numbers,
+    is_series,
+    require_complete,
+    require_same_index,
+)
 
 INTERCEPT = "intercept"
 #: A column is collinear with others if they leave less than this share of its spread unexplained.
 #: It is above the rounding of float32.
 COLLINEAR = 1e-6
+NEGATIONS = ("no", "un", "neg", "fail", "absent", "-")  # how the name of a 0 tends to begin
 ROUNDING = 8 * np.finfo(float).eps
 
 
@@ -40,7 +49,8 @@ class Data(NamedTuple):
                 raise ValueError(f"X lacks {_listed(absent)}. The model needs {_listed(wanted)}.")
             chosen = [keys[label] for label in wanted]
             X = X[chosen] if hasattr(X, "columns") else {key: X[key] for key in chosen}
-        columns = _predictors([X] if isinstance(X, numbers.Real) else X)[0]
+        table = _table([X] if isinstance(X, numbers.Real) else X, "X")
+        columns = _matrix(table, lambda *_: "Code it as it was coded for the fit.")
         if columns.shape == (len(wanted), 1) and np.ndim(X) == 1:
             columns = columns.T
         if columns.shape[1] != len(wanted):
@@ -60,8 +70,17 @@ def read_data(
     must be 0/1 or booleans. Only a proper prior can `allow_collinear` predictors.
     """
     intercept = as_flag("intercept", intercept)
-    columns, labels, named = _predictors(X)
-    outcome = _outcome(y, binary)
+    table, response = _table(X, "both X and y"), _response(y)
+    labels, named = table.labels, table.named
+    frame = "X" if hasattr(X, "iloc") and X.ndim == 2 else "pandas.DataFrame(X)"
+    columns = _matrix(
+        table,
+        lambda name, _: (
+            "For an effect of each category, use "
+            f"pandas.get_dummies({frame}, columns=[{name!r}], drop_first={intercept})."
+        ),
+    )
+    outcome = _outcome(response, binary, "y" if hasattr(y, "dtype") else "np.asarray(y)")
     if len(columns) != len(outcome):
         flipped = columns.shape[1] == len(outcome)
         raise ValueError(
@@ -93,13 +112,27 @@ def _design(columns: Floats, intercept: bool) -> Floats:
     return Z
 
 
-def _predictors(X: Any) -> tuple[Floats, tuple[str, ...], bool]:
-    """The columns as a matrix, their labels, and whether those are the user's."""
+class _Table(NamedTuple):
+    rows: int
+    names: list[Any]  # as pandas would have them
+    columns: list[Any]
+    named: bool  # whether the names are the user's own
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(str(name) if self.named else f"x{name}" for name in self.names)
+
+    def title(self, j: int) -> str:
+        return f"Column {repr(self.labels[j]) if self.named else j} of X"
+
+
+def _table(X: Any, together: str) -> _Table:
+    """The columns of `X`, which have no missing values but may not be numbers yet."""
     names: list[Any]
     if hasattr(X, "iloc") and X.ndim == 2:
         rows, names, given = len(X), list(X.columns), [column for _, column in X.items()]
     elif isinstance(X, Mapping) and X:
-        names, given = list(X), [v if np.ndim(v) else [v] for v in X.values()]
+        names, given = list(X), [as_array("X", v if np.ndim(v) else [v]) for v in X.values()]
         rows = len(given[0])
         if any(np.shape(column) != (rows,) for column in given):
             shapes = {name: np.shape(column) for name, column in zip(names, given, strict=True)}
@@ -114,37 +147,63 @@ def _predictors(X: Any) -> tuple[Floats, tuple[str, ...], bool]:
             )
         rows, given = len(array), [array] if array.ndim == 1 else list(array.T)
         names = list(range(len(given)))
-    named = names != list(range(len(names)))
-    labels = tuple(str(name) if named else f"x{name}" for name in names)
-    columns = np.empty((rows, len(given)))
-    for j, (label, column) in enumerate(zip(labels, given, strict=True)):
-        columns[:, j] = as_numbers(
-            f"Column {repr(label) if named else j} of X",
-            column,
-            "Drop the column, or turn categories into 0/1 columns with "
-            "pandas.get_dummies(X, drop_first=True).",
-        )
-    return columns, labels, named
+    if isinstance(X, Mapping):
+        require_same_index(X)
+    table = _Table(rows, names, given, named=names != list(range(len(names))))
+    for j, column in enumerate(given):
+        require_complete(table.title(j), column, together)
+    return table
 
 
-def _outcome(y: Any, binary: bool) -> Floats:
-    column = as_column(y if hasattr(y, "iloc") else as_array("y", y))
+def _matrix(table: _Table, if_labels: Callable[[Any, list[Any]], str]) -> Floats:
+    """The columns as numbers. `if_labels(name, levels)` gives the remedy for categories."""
+    matrix = np.empty((table.rows, len(table.columns)))
+    for j, column in enumerate(table.columns):
+        remedy = functools.partial(if_labels, table.names[j])
+        matrix[:, j] = as_numbers(table.title(j), column, remedy, indicator=True)
+    return matrix
+
+
+def _response(y: Any) -> Any:
+    column = as_column(as_array("y", y))
     if column.ndim != 1:
         raise ValueError(
             f"y must be one column, with a value for each case, but it has shape {column.shape}. "
             "The predictors come first and the outcome second, as in (table[['x']], table['y'])."
         )
-    say_which = "Say which value counts as 1, as in y == {!r}."
-    outcome = as_numbers("y", column, say_which if binary else "The outcome must be a number.")
-    if binary and not ((outcome == 0) | (outcome == 1)).all():
+    require_complete("y", column, "both X and y")
+    return column
+
+
+def _outcome(column: Any, binary: bool, y: str) -> Floats:
+    """The outcome as numbers. `y` is how the advice spells it, so that == compares each value."""
+    if not binary:
+        return as_numbers("y", column, lambda _: "For an outcome with two categories, use Probit.")
+    outcome = as_numbers("y", column, lambda levels: _which_is_1(levels, y), indicator=True)
+    if not ((outcome == 0) | (outcome == 1)).all():
         values = [int(v) if v.is_integer() else v for v in np.unique(outcome).tolist()]
-        remedy = say_which.format(values[-1])
-        if len(values) > 2:
-            remedy = f"Split it in two, as in y > {values[(len(values) - 1) // 2]:g}."
         raise ValueError(
-            f"y must hold 0 and 1, or booleans, but it holds {brief(values)}. {remedy}"
+            f"y must hold 0 and 1, or booleans, but it holds {brief(values)}. "
+            + _which_is_1(values, y)
         )
     return outcome
+
+
+def _which_is_1(levels: list[Any], y: str) -> str:
+    """A comparison is offered for two values only, since it would turn any third into a 0."""
+    spellings = {str(level).strip().lower(): level for level in levels}
+    if len(levels) > 2 or len(spellings) < len(levels):
+        listed = f", {brief(levels)}" * isinstance(levels[0], str)  # numbers are listed already
+        return (
+            f"It has {len(levels):,} different values{listed}. Drop any rows that mean no "
+            "answer from both X and y, and then recode each value that is left as 0 or 1."
+        )
+    # Either choice is a valid model. The usual one comes first: "yes", "true", "pos", "2".
+    order = sorted(spellings, key=lambda word: (not word.startswith(NEGATIONS), word), reverse=True)
+    choices = (
+        f"{y} == {spellings[word]!r} for the chance of {spellings[word]!r}" for word in order
+    )
+    return f"Say which value counts as 1: pass {', or '.join(choices)}."
 
 
 def _require_full_rank(columns: Floats, labels: tuple[str, ...], intercept: bool) -> None:
@@ -181,10 +240,18 @@ def _require_full_rank(columns: Floats, labels: tuple[str, ...], intercept: bool
             offsets = means / spreads
             if abs(offsets[j] - weights @ offsets[:j]) > 10 * tolerance * (1 + abs(offsets[j])):
                 others.append(INTERCEPT)
+            remedy = "Drop"
+            # Powers of a variable far from 0 are nearly collinear, even to within rounding.
+            if abs(R[j, j]) > tolerance - COLLINEAR or np.abs(offsets[: j + 1]).max() > 10:
+                remedy = (
+                    "If they are powers or products of a variable far from 0, such as a year, "
+                    "center it first, as in (year - 2000) ** 2: the fitted curve is the same. "
+                    "Otherwise drop"
+                )
             raise ValueError(
                 f"The predictors are collinear: {labels[j]!r} can be computed from "
-                f"{_listed(others)}, so the data cannot tell their coefficients apart. Drop "
-                f"{labels[j]!r}, or give a proper prior."
+                f"{_listed(others)}, so the data cannot tell their coefficients apart. "
+                f"{remedy} {labels[j]!r}, or give a proper prior."
             )
 
 

@@ -79,9 +79,9 @@ NAMED_ROWS = TABLE.set_axis(list("vwxyz"))
         (TABLE.assign(none=0), Y, "'none' of X is 0 in every row"),
         (ROWS[:2], Y[:2], "3 coefficients but only 2 row"),
         (TABLE.assign(quit=1 - TABLE.smokes), Y, "'quit' .* from 'smokes' and 'intercept',"),
-        (TABLE, list("nyyny"), "y holds text.*y == 'n'"),
-        (TABLE, [1, 2, 2, 1, 2], r"holds \[1, 2\].*y == 2"),
-        (TABLE, A, "y > 3"),
+        (TABLE, list("nyyny"), "y holds text.* == 'y' for the chance of 'y', or"),
+        (TABLE, [1, 2, 2, 1, 2], r"holds \[1, 2\].* == 2 for"),
+        (TABLE, A, "5 different values.*no answer"),
     ],
 )
 def test_an_error_names_the_cause_and_the_way_out(X, y, message):

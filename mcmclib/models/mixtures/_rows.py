@@ -6,7 +6,14 @@ import numpy as np
 
 from mcmclib._arguments import Floats, as_floats, brief
 from mcmclib._jit import compilable
-from mcmclib.models._columns import as_column, as_numbers, require_same_index, row_name
+from mcmclib.models._columns import (
+    as_array,
+    as_column,
+    as_numbers,
+    require_complete,
+    require_same_index,
+    row_name,
+)
 from mcmclib.models._shared import read_only
 
 #: Up to this many equal observations are quicker to allocate one by one than all at once.
@@ -33,13 +40,14 @@ def is_one_number(value: Any) -> bool:
 
 def read_column(name: str, value: Any, whole: bool = False) -> Floats:
     """One column of numbers or, with `whole`, of counts."""
-    column = as_column(value if hasattr(value, "iloc") else as_floats(name, value))
+    column = as_column(as_array(name, value) if np.iterable(value) else as_floats(name, value))
     if column.ndim != 1:
         raise ValueError(
             f"{name} must be one column of numbers, but it has shape {column.shape}. Pick one, as "
             "in table['value']. A table's column of counts goes in frequencies=."
         )
-    floats = as_numbers(name, column, "It must hold numbers.")
+    require_complete(name, column, "at" if name == "at" else "y, and any frequencies or trials")
+    floats = as_numbers(name, column, lambda _: "A mixture is for measurements or counts.")
     bad = (floats < 0) | (floats % 1 != 0) | (floats > LARGEST_COUNT)
     if whole and bad.any():
         i = int(bad.argmax())

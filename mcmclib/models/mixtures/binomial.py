@@ -8,8 +8,9 @@ import scipy
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats, as_floats, warn
+from mcmclib._arguments import Floats, warn
 from mcmclib._jit import compilable, jitable
+from mcmclib.models._columns import as_array
 from mcmclib.models.mixtures._allocation import positive_gamma
 from mcmclib.models.mixtures._rows import (
     MixtureRows,
@@ -135,9 +136,10 @@ class BinomialMixture(Mixture):
         )
 
     def _points(self, at: Any) -> MixtureRows:
-        given = as_floats("at", at)
+        given = as_array("at", at)
         if given.ndim == 2 and given.shape[1] == 2:
-            points, trials = super()._points(given[:, 0]), read_column("at", given[:, 1], True)
+            cells = getattr(given, "iloc", given)
+            points, trials = super()._points(cells[:, 0]), read_column("at", cells[:, 1], True)
         elif np.ptp(self._table.trials) == 0:
             points = super()._points(at)
             trials = np.full(len(points.y), self._table.trials[0])

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from mcmclib._arguments import Floats
 from mcmclib._jit import compilable
 from mcmclib.models.mixtures._allocation import positive_gamma
+from mcmclib.models.mixtures._artifacts import warn_if_sigma0_is_wide, warn_of_ties
 from mcmclib.models.mixtures._rows import MixtureRows, per_component, read_rows, sorted_groups
 from mcmclib.models.mixtures.base import Mixture
 from mcmclib.models.normals import LOG_ROOT_2PI
@@ -70,7 +71,8 @@ class GaussianMixture(Mixture):
     defaults follow the data, so the fit is the same in any unit of measurement.
 
     An empty component draws from its prior, under which an sd has no mean if beta is 1/2 or less.
-    So summarize the sds by their quantiles.
+    So summarize the sds by their quantiles. There is a warning if ties in the data would draw a
+    component onto one value, or if the default sigma0 is far wider than a cluster.
 
     Parameters
     ----------
@@ -132,11 +134,15 @@ class GaussianMixture(Mixture):
         sd = math.sqrt(counts @ (values - mean) ** 2 / max(counts.sum() - 1, 1))
         mu0 = per_component("mu0", mean if mu0 is None else mu0, self.k, positive=False)
         tau = per_component("tau", sd if tau is None else tau, self.k)
+        guessed = sigma0 is None
         sigma0 = per_component("sigma0", sd / 4 if sigma0 is None else sigma0, self.k)
         _require_moderate("tau", *tau)
         _require_moderate("sigma0", *sigma0)
         _require_moderate("The distance from mu0 to the data", max(np.abs(mu0 - mean).max(), 1))
         beta = per_component("beta", beta, self.k)
+        warn_of_ties(self._table, beta, sigma0)
+        if guessed:
+            warn_if_sigma0_is_wide(self._table, beta, sigma0)
         common = float(mu0.mean()), float(tau.mean())
         self._family = GaussianComponents(mu0, tau, beta, sigma0, *common)
 

@@ -240,7 +240,8 @@ def test_frequency_tables_match_quadrature_and_lie_near_the_maximum_likelihood(c
 def test_allocation_is_right_across_blocks_and_in_large_groups():
     rng = np.random.default_rng(1)
     y, frequencies = rng.normal(size=300), rng.choice([1, 1, 1, 1, 1, 2, 40], 300)
-    model = GaussianMixture(y, 3, frequencies=frequencies)
+    with pytest.warns(RuntimeWarning, match="ties"):
+        model = GaussianMixture(y, 3, frequencies=frequencies)
     x = np.array([[0.2, 0.5, 0.3], [-1, 0, 0.5], [0.3, 1, 2]])
     p = x[0] * stats.norm.pdf(y[:, None], x[1], x[2])
     p *= (frequencies / p.sum(axis=1))[:, None]
@@ -286,7 +287,8 @@ def test_the_fit_is_the_same_in_any_unit(unit, origin):
 def test_a_table_and_its_rows_in_any_order_give_the_same_draws():
     y, frequencies = [3.5, 0.0, 1.0, 9.0], [2, 30, 1, 0]
     rows = np.random.default_rng(1).permutation(np.repeat(y, frequencies))
-    models = GaussianMixture(y, 2, frequencies=frequencies), GaussianMixture(rows, 2)
+    with pytest.warns(RuntimeWarning, match="ties"):
+        models = GaussianMixture(y, 2, frequencies=frequencies), GaussianMixture(rows, 2)
     a, b = (mc.sample(model.gibbs(), 50, rng=1) for model in models)
     np.testing.assert_array_equal(a["means"], b["means"])
 
