@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from mcmclib import diagnostics
 from mcmclib._storage import UNNAMED, Arrays, Labels
+from mcmclib.diagnostics._axes import Chains
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,9 +59,9 @@ def _summary_rows(entries: list[str], array: NDArray[Any]) -> "pd.DataFrame":
         "2.5%": low,
         "50%": median,
         "97.5%": high,
-        "mcse": diagnostics.mcse(draws),
-        "ess": diagnostics.ess(draws),
-        "r_hat": diagnostics.rhat(draws),
+        "mcse": diagnostics.mcse(Chains(draws)),
+        "ess": diagnostics.ess(Chains(draws)),
+        "r_hat": diagnostics.rhat(Chains(draws)),
     }
     return pd.DataFrame(columns, index=entries)
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from mcmclib._arguments import Floats, as_floats, brief, warn
+from mcmclib.diagnostics._axes import check_axes, check_not_interleaved, is_trace, known_chains
 
 # With fewer, half a chain has too few lags for Geyer's rule to look at any of them.
 FEWEST_DRAWS = 10
@@ -14,41 +15,34 @@ FEWEST_DRAWS = 10
 FEWEST_EFFECTIVE = 20
 
 
-def is_trace(draws: Any) -> bool:
-    """Whether `draws` is a `Trace`, which lies above this package and cannot be imported."""
-    return isinstance(getattr(type(draws), "draws", None), property)
+def as_chains(draws: Any, *, in_sequence: bool = True) -> Floats:
+    """The draws as floats of shape ``(chains, n, ...)``. The result may be the caller's array.
 
-
-def as_chains(draws: Any) -> Floats:
-    """The draws as floats of shape ``(chains, n, ...)``. The result may be the caller's array."""
-    x = as_floats("draws", draws.draws if is_trace(draws) else draws)
+    `in_sequence` says whether the order of the draws within a chain matters to the caller.
+    """
+    known = known_chains(draws)
+    x = as_floats("draws", draws if known is None else known)
     if x.ndim == 0 or x.size == 0:
         raise ValueError(
             f"draws must hold a chain, with shape (n,) or (chains, n, ...), not {brief(draws)}."
         )
-    if x.ndim == 2 and not is_trace(draws):
-        _check_that_rows_are_chains(x, is_table=hasattr(draws, "columns"))
-    return np.atleast_2d(x)
+    x = np.atleast_2d(x)
+    if known is None:
+        check_axes(x, is_table=hasattr(draws, "columns"))
+    if in_sequence and not is_trace(draws):
+        check_not_interleaved(x)
+    return x
 
 
-def _check_that_rows_are_chains(x: Floats, is_table: bool) -> None:
-    rows, columns = x.shape
-    if rows <= columns:
-        return
-    message = (
-        f"draws has shape {x.shape}, which is read as {rows} chains of length {columns}. "
-        "If it is one chain with a column for each coordinate, pass one column, or "
-        "np.asarray(draws)[None] for them all. If each column is a chain, pass draws.T."
-    )
-    if is_table or (columns < FEWEST_DRAWS and rows >= 2 * FEWEST_DRAWS):
-        raise ValueError(message)
-    if columns > 1 and rows >= 100:
-        # Many short chains are legitimate, but then a draw is nearer to the next in its row
-        # than to the one below it, or at least no farther.
-        corner = standardized(x[:1000, :100])[0]
-        down, along = (np.mean(np.diff(corner, axis=axis) ** 2) for axis in (0, 1))
-        if down < along / 2:
-            warn(message)
+def as_vector_chains(draws: Any, *, in_sequence: bool = True) -> Floats:
+    """As `as_chains`, where a matrix is one chain of vectors. Other shapes are left unchecked."""
+    known = known_chains(draws)
+    x = as_floats("draws", draws if known is None else known)
+    if x.size and known is None and x.ndim in (2, 3):
+        chains = x.reshape(-1, *x.shape[-2:])
+        if x.shape[-2] > x.shape[-1] or len(chains) > x.shape[-1]:
+            as_chains(chains, in_sequence=in_sequence)
+    return x
 
 
 def standardized(x: Floats) -> tuple[Floats, float]:

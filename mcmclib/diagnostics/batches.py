@@ -11,10 +11,10 @@ from mcmclib._arguments import Floats, as_count, as_flag, as_floats, as_number, 
 from mcmclib.diagnostics._draws import (
     FEWEST_DRAWS,
     as_chains,
+    as_vector_chains,
     each_quantity,
     find_stuck,
     is_long_enough,
-    is_trace,
     never_moved,
     plain,
     standardized,
@@ -198,11 +198,12 @@ def multivariate_batch_means(
     (True, False)
     """
     level = _as_level(level)
-    x = as_floats("draws", draws.draws if is_trace(draws) else draws)
+    x = as_vector_chains(draws)
     if x.size == 0 or x.ndim not in (2, 3) or x.shape[-2] <= x.shape[-1]:
         raise ValueError(
             f"draws must have shape (n, d) or (chains, n, d), with more draws than coordinates, "
-            f"not {x.shape}. For a scalar quantity use batch_means."
+            f"not {x.shape}. Transpose draws whose axes are in another order. For a scalar "
+            "quantity use batch_means."
         )
     x = x.reshape(-1, *x.shape[-2:])
     chains, n, d = x.shape

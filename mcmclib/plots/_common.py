@@ -9,13 +9,14 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import FixedLocator, MaxNLocator
 
 from mcmclib._arguments import Floats, as_floats, brief
-from mcmclib.diagnostics._draws import as_chains, is_trace
+from mcmclib.diagnostics._axes import check_axes, known_chains
+from mcmclib.diagnostics._draws import as_chains
 from mcmclib.plots._targets import LEVELS, view
 
 
-def scalar_chains(draws: Any) -> Floats:
+def scalar_chains(draws: Any, *, in_sequence: bool = True) -> Floats:
     """The draws of one number, with shape ``(chains, n)``."""
-    x = as_chains(draws)
+    x = as_chains(draws, in_sequence=in_sequence)
     if x[0, 0].size > 1:
         first = ", ".join("0" * (x.ndim - 2))
         raise ValueError(
@@ -25,10 +26,11 @@ def scalar_chains(draws: Any) -> Floats:
     return x.reshape(x.shape[:2])
 
 
-def named_chains(draws: Any) -> tuple[list[str], Any] | None:
+def named_chains(draws: Any, *, in_sequence: bool = True) -> tuple[list[str], Any] | None:
     """If the draws are names: the names, and each draw's place among them as ``(chains, n)``."""
+    known = known_chains(draws)
     try:
-        x = np.asarray(draws.draws if is_trace(draws) else draws)
+        x = np.asarray(draws if known is None else known)
     except ValueError:  # ragged, which as_chains puts into words
         return None
     if x.ndim not in (1, 2) or x.size == 0 or not isinstance(x.flat[0], str):
@@ -38,7 +40,10 @@ def named_chains(draws: Any) -> tuple[list[str], Any] | None:
     if others := [item for item in distinct if not isinstance(item, str)]:
         raise ValueError(f"draws mixes names with {brief(others[0])}. Use names throughout.")
     place = {name: i for i, name in enumerate(sorted(distinct))}
-    return list(place), np.array([place[item] for item in items]).reshape(-1, x.shape[-1])
+    places = np.array([place[item] for item in items]).reshape(-1, x.shape[-1])
+    if known is None and in_sequence:
+        check_axes(places.astype(float), is_table=hasattr(draws, "columns"))
+    return list(place), places
 
 
 class _NamedTicks(FixedLocator):

@@ -46,7 +46,7 @@ def histogram(
     >>> draws = np.random.default_rng(1).normal(size=5000)
     >>> ax = histogram(draws, lambda x: -x**2 / 2)
     """
-    x = scalar_chains(draws).ravel()
+    x = scalar_chains(draws, in_sequence=False).ravel()
     edges = None if bins is None or not np.iterable(bins) else _as_edges(bins)
     if limits is None and edges is not None:
         limits = edges[[0, -1]]

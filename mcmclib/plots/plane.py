@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.ndimage import gaussian_filter
 
-from mcmclib._arguments import Floats, as_floats
-from mcmclib.diagnostics._draws import is_trace
+from mcmclib._arguments import Floats
+from mcmclib.diagnostics._draws import as_vector_chains
 from mcmclib.models import Orion
 from mcmclib.plots._common import as_limits, chain_colors, finish, range_of
 from mcmclib.plots._targets import Law
@@ -52,7 +52,7 @@ def path(
     >>> walk = np.random.default_rng(1).normal(scale=0.3, size=(50, 2)).cumsum(axis=0)
     >>> ax = path(walk, lambda x: -x @ x / 2)
     """
-    whole = _planar_chains(draws)
+    whole = _planar_chains(draws, in_sequence=True)
     x = whole[:, : max(MOST_POINTS // len(whole), 2)]
     box = np.array([range_of(x[..., i], whole=True) for i in (0, 1)])
     ax = _backdrop(ax, target, box, limits)
@@ -98,7 +98,7 @@ def scatter(
     --------
     >>> ax = scatter(np.random.default_rng(1).normal(size=(1000, 2)), lambda x: -x @ x / 2)
     """
-    x = _planar_chains(draws)
+    x = _planar_chains(draws, in_sequence=False)
     n, most = x.shape[1], max(MOST_POINTS // len(x), 1)
     if n > most:
         # Multiples of the golden ratio, since a fixed stride could fall in step with a cycle.
@@ -153,13 +153,15 @@ def with_target(law: Law, box: Floats) -> Floats:
     return _grown(law, box) if law.stars is None else _union(box, np.array(Orion().limits))
 
 
-def _planar_chains(draws: Any) -> Floats:
-    x = as_floats("draws", draws.draws if is_trace(draws) else draws)
+def _planar_chains(draws: Any, in_sequence: bool) -> Floats:
+    x = as_vector_chains(draws, in_sequence=in_sequence)
     if x.ndim not in (2, 3) or x.shape[-1] != 2 or x.size == 0:
-        raise ValueError(
-            f"draws must have shape (n, 2) or (chains, n, 2), not {x.shape}. "
-            "From more coordinates pick two, as in trace.draws[:, :, [0, 1]]."
-        )
+        remedy = "From more coordinates pick two, as in trace.draws[:, :, [0, 1]]."
+        if 2 in x.shape[:-1] and x.shape[-1] == max(x.shape):
+            remedy = (
+                f"If the steps come last, pass the transpose, np.swapaxes(draws, -1, -2). {remedy}"
+            )
+        raise ValueError(f"draws must have shape (n, 2) or (chains, n, 2), not {x.shape}. {remedy}")
     return x.reshape(-1, *x.shape[-2:])
 
 

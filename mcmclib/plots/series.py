@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from mcmclib import diagnostics
 from mcmclib._arguments import Floats, as_count, as_flag, as_floats, as_number, brief
+from mcmclib.diagnostics._axes import Chains
 from mcmclib.diagnostics._draws import FEWEST_DRAWS, halves, standardized
 from mcmclib.diagnostics.autocorrelation import split_time
 from mcmclib.plots._common import (
@@ -181,7 +182,7 @@ def acf(
                 f"exact must list the autocorrelations from lag 0, where it is 1, not "
                 f"{brief(exact)}."
             )
-    rho = diagnostics.acf(x[..., None], max_lag)[:, 0]
+    rho = diagnostics.acf(Chains(x), max_lag)
     if max_lag is None:
         faded = np.flatnonzero(np.maximum(np.abs(rho[:-1]), np.abs(rho[1:])) < 0.05)
         rho = rho[: max(2 * faded[0], 20) + 1 if faded.size else max(len(rho) // 2, 21)]

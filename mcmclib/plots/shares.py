@@ -96,10 +96,10 @@ def pmf(
 
 
 def _shares(draws: Any) -> dict[Any, float]:
-    if named := named_chains(draws):
+    if named := named_chains(draws, in_sequence=False):
         values, counts = named[0], np.bincount(named[1].ravel())
     else:
-        numbers, counts = np.unique(scalar_chains(draws), return_counts=True)
+        numbers, counts = np.unique(scalar_chains(draws, in_sequence=False), return_counts=True)
         values = numbers[: MOST_STATES + 1].tolist()
     check_count(len(counts))
     return dict(zip(values, counts / counts.sum(), strict=True))

@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from mcmclib._arguments import Floats, brief
 from mcmclib._states import copy_of
-from mcmclib.diagnostics._draws import is_trace
+from mcmclib.diagnostics._axes import is_trace
 from mcmclib.verify._joint_chains import ModelFunctions, NotFinite
 from mcmclib.verify._short_chains import Impossible, shown
 
@@ -88,7 +88,7 @@ class Replications(ModelFunctions):
             raise ValueError(
                 f"draw_posterior(data, rng) returned the shape {draws.shape}, but it must be "
                 f"({wanted}): n draws, 2 or more, each shaped like a draw of the prior. "
-                "For a Trace, return the trace itself, or trace.draws[0]."
+                "Return a Trace as it is, and transpose an array whose draws come last."
             )
         return draws
 

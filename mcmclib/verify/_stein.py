@@ -9,6 +9,7 @@ from numpy.random import Generator
 
 from mcmclib._arguments import Floats, Seed, as_rng
 from mcmclib.diagnostics import ess
+from mcmclib.diagnostics._axes import Chains
 from mcmclib.diagnostics._draws import as_chains, never_moved
 from mcmclib.verify._effort import require_effort
 from mcmclib.verify._scores import scores
@@ -130,7 +131,7 @@ def _check_length(chains: Floats) -> None:
             # A chain that swings from side to side can still be slow to change its distance.
             distance = np.abs(x - x.mean(axis=(0, 1)))
             distance = distance[..., ~never_moved(distance).any(axis=0)]
-            size = ess(np.concatenate([x, distance], axis=2)).min()
+            size = ess(Chains(np.concatenate([x, distance], axis=2))).min()
     if not size >= FEWEST_EFFECTIVE:
         raise ValueError(
             f"draws are worth about {size:.0f} independent ones, and the test needs "

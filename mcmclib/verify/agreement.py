@@ -7,6 +7,7 @@ import numpy as np
 
 from mcmclib._arguments import Floats, as_floats, brief
 from mcmclib.diagnostics import mcse
+from mcmclib.diagnostics._axes import Chains
 from mcmclib.diagnostics._draws import as_chains
 from mcmclib.diagnostics._rounding import to_error
 
@@ -81,8 +82,7 @@ def agree_mean(draws: Any, exact: Any, *, label: Any = None) -> None:
     Pr(U < 1/4): 0.2... ± 0.004... (exact 0.2500)
     """
     x = as_chains(draws)
-    # The extra axis says that the layout has been checked already.
-    agree(x.mean(axis=(0, 1)), exact, mcse(x[..., None])[..., 0], label=label)
+    agree(x.mean(axis=(0, 1)), exact, mcse(Chains(x)), label=label)
 
 
 def _numbers(name: str, value: Any) -> Floats:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from mcmclib._arguments import Floats, as_floats, brief
-from mcmclib.diagnostics._draws import is_trace
+from mcmclib.diagnostics._axes import is_trace
 
 # Disks that touch may seem to overlap by this share of a diameter, through rounding.
 ROUNDING = 1e-9
@@ -42,13 +42,15 @@ def as_arrangements(name: str, value: Any, n_disks: int, diameter: float) -> Flo
     if x.shape[-2:] != (n_disks, 2) or x.size == 0:
         raise ValueError(
             f"{name} has shape {x.shape}, but an arrangement of this model has shape "
-            f"({n_disks}, 2): a row for the center of each disk. Check k, or see lattice()."
+            f"({n_disks}, 2): a row for the center of each disk. "
+            "Transpose an array whose axes are in another order, or else check k."
         )
     outside = (x < 0) | (x > 1)
     if outside.any():
         raise ValueError(
             f"{name} has the coordinate {brief(x[outside][0])}, outside the unit square. "
-            "Wrap the centers around with x % 1."
+            "If the box has another size, divide by its side. If it has side 1, wrap the centers "
+            "around with x % 1."
         )
     for index in np.ndindex(x.shape[:-2]):
         _refuse_overlap(f"{name}{list(index) or ''}", x[index], diameter)

@@ -10,7 +10,8 @@ from mcmclib._arguments import MOST_BINS, Floats, as_count, as_number, as_positi
 from mcmclib._models import Model
 from mcmclib._storage import available_memory
 from mcmclib.diagnostics import mcse
-from mcmclib.diagnostics._draws import halves, is_trace, warn_if_few_effective
+from mcmclib.diagnostics._axes import Chains, check_axes, is_trace
+from mcmclib.diagnostics._draws import halves, warn_if_few_effective
 from mcmclib.diagnostics.autocorrelation import geyer_time
 from mcmclib.direct.estimate import Estimate
 from mcmclib.kernels.base import Kernel
@@ -271,7 +272,7 @@ class HardDisks(Model):
                 r = pair_distances(x[index], self.diameter + window)
                 weight = contact_weight(r, self.diameter, window).sum()
                 readings[index] = 1 + weight / (2 * self.n_disks)
-        error = mcse(readings[..., np.newaxis])[0]
+        error = mcse(Chains(readings))
         return Estimate(np.array(readings.mean()), np.array(error), np.array(0.0))
 
     def _start(self, given: Any, rng: Generator) -> Any:
@@ -289,6 +290,8 @@ class HardDisks(Model):
             raise ValueError(
                 f"states has shape {x.shape}. Give at most (chains, n, {self.n_disks}, 2)."
             )
+        if x.ndim == 4 and len(x) > 1 and not is_trace(states):
+            check_axes(x, "states")
         return x.reshape((1,) * (4 - x.ndim) + x.shape)
 
 

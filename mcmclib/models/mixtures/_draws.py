@@ -6,6 +6,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from mcmclib._arguments import Floats, as_floats, brief
+from mcmclib.diagnostics._axes import known_chains
 from mcmclib.trace import Trace
 
 #: Work on many draws is done in pieces of about this many numbers.
@@ -30,20 +31,26 @@ def read_states(name: str, draws: Any, names: tuple[str, ...], k: int) -> Floats
     if isinstance(draws, Trace | Mapping):
         if absent := [key for key in names if key not in draws]:
             raise ValueError(f"{name} has no {absent[0]!r}. This model needs {names}.")
-        arrays = [as_floats(f"{name}[{key!r}]", draws[key]) for key in names]
+        arrays = [_in_order(f"{name}[{key!r}]", draws[key]) for key in names]
         shapes = {key: array.shape for key, array in zip(names, arrays, strict=True)}
         if len(set(shapes.values())) > 1 or arrays[0].shape[-1:] != (k,):
             raise ValueError(
                 f"The arrays in {name} must have one shape, which ends in k = {k}, but their "
-                f"shapes are {shapes}."
+                f"shapes are {shapes}. Transpose any whose components are on another axis."
             )
         x = np.stack(arrays, axis=-2)
     else:
-        x = as_floats(name, draws)
+        x = _in_order(name, draws)
         if x.shape[-2:] != (len(names), k):
             raise ValueError(
                 f"{name} must be a trace, a dict of {names}, or states with a row for each of "
-                f"those and k = {k} columns, but it has shape {x.shape}."
+                f"those and k = {k} columns, but it has shape {x.shape}. If those axes are "
+                "elsewhere, transpose it so that they come last."
+            )
+        if x.size and k == len(names) and not _sum_to_1(x[..., 0, :]) and _sum_to_1(x[..., 0]):
+            raise ValueError(
+                f"{name} has its weights in a column, but a state has a row for each of {names}. "
+                f"Pass the transpose, np.swapaxes({name}, -1, -2)."
             )
     if x.size == 0:
         raise ValueError(f"{name} is empty. Give at least one draw.")
@@ -55,9 +62,19 @@ def read_states(name: str, draws: Any, names: tuple[str, ...], k: int) -> Floats
     if (off := np.abs(x[..., 0, :].sum(axis=-1) - 1) > 1e-6).any():
         raise ValueError(
             f"The weights in {name} must sum to 1, but they are {brief(x[off][0, 0])}. "
-            "Divide them by their sum."
+            "Check that they are the weights of all the components, along the last axis. If they "
+            "are, and were rounded or given in proportion, divide them by their sum."
         )
     return x
+
+
+def _in_order(name: str, draws: Any) -> Floats:
+    known = known_chains(draws)
+    return as_floats(name, draws if known is None else known)
+
+
+def _sum_to_1(weights: Floats) -> bool:
+    return np.allclose(weights.sum(axis=-1), 1)
 
 
 def like(draws: Any, x: Floats, names: tuple[str, ...]) -> Any:

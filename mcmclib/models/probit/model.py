@@ -13,6 +13,7 @@ from mcmclib._models import Model
 from mcmclib._states import as_state
 from mcmclib._storage import allocate
 from mcmclib._targets import Target
+from mcmclib.diagnostics._axes import known_chains
 from mcmclib.direct.truncated import truncated_normal
 from mcmclib.kernels.base import Kernel
 from mcmclib.kernels.metropolis_hastings import MetropolisHastings
@@ -256,12 +257,15 @@ class Probit(Target, Model):
                     f"trace has the coefficients {brief(labels)}, but this model has "
                     f"{brief(self.names)}. Pass a run of this model."
                 )
+        elif (known := known_chains(trace)) is not None:
+            given = known
         d = len(self.names)
         draws = np.empty(0) if hasattr(given, "columns") else as_floats("trace", given)
         if draws.ndim not in (2, 3) or draws.shape[-1] != d or draws.size == 0:
             raise ValueError(
                 f"trace must be a run of this model, or an array of shape (chains, n, {d}) or "
-                f"(n, {d}), not {brief(given)}. The draws come before any new predictors."
+                f"(n, {d}), not {brief(given)}. The draws come before any new predictors. "
+                "Transpose an array whose coefficients are not on its last axis."
             )
         return draws
 
