@@ -39,9 +39,10 @@ def python(tmp_path_factory):
     """The interpreter of an environment with pip and Colab's versions."""
     folder = tmp_path_factory.mktemp("colab")
     cutoff = tomllib.loads(read("pyproject.toml"))["tool"]["uv"]["exclude-newer"]
-    uv("venv", "--python", sys.executable, cwd=folder)
-    uv("pip", "install", "--exclude-newer", cutoff, "pip", "-r", PINS_FILE, cwd=folder)
-    return uv("python", "find", cwd=folder).stdout.strip()
+    uv("venv", "--python", sys.executable, folder, cwd=folder)
+    options = ["--python", folder, "--exclude-newer", cutoff]
+    uv("pip", "install", *options, "pip", "-r", PINS_FILE, cwd=folder)
+    return uv("python", "find", folder, cwd=folder).stdout.strip()
 
 
 def execute(cells, python, folder):

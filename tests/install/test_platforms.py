@@ -1,4 +1,4 @@
-"""What the README's first line installs on each platform. It is resolved here, not run."""
+"""What the README's lines install on each platform. It is resolved here, not run."""
 
 import re
 import shutil
@@ -14,9 +14,8 @@ from tests.install.tools import OPEN_COURSE, ROOT, read, uv, versions
 pytestmark = pytest.mark.network
 
 INTEL_MAC, ARM_WINDOWS = "x86_64-apple-darwin", "aarch64-pc-windows-msvc"
-LINUX = "x86_64-manylinux_2_28"
 PLATFORMS = [
-    LINUX,
+    "x86_64-manylinux_2_28",
     "aarch64-manylinux_2_28",
     "aarch64-apple-darwin",
     INTEL_MAC,
@@ -76,8 +75,9 @@ def test_a_student_gets_only_wheels_and_no_developer_tool(
         assert Version(installed["numpy"]) >= Version("2.4")
 
 
-def test_without_the_students_options_the_developer_tools_come_too(project, developer_tools):
-    installed = versions(install(project, LINUX, PYTHONS[0], options=[]))
+@pytest.mark.parametrize("platform", PLATFORMS)
+def test_the_test_command_adds_the_developer_tools_as_wheels(project, developer_tools, platform):
+    installed = versions(install(project, platform, PYTHONS[-1], options=[]))
     assert {"pytest", "nbgrader"} <= developer_tools & set(installed)
 
 
