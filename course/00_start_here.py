@@ -13,7 +13,7 @@
 #
 # **Markov chain Monte Carlo** (MCMC) gets around both difficulties. It sends a random walker through the space, under a rule that makes the walker spend time in each region in proportion to that region's probability. An average along the walk then estimates the mean. The rule needs only *ratios* of the density, so the unknown constant never comes up.
 #
-# This course explains why that works, how to design the walk, and how to tell when it has failed, which it can do without any sign of trouble. It assumes a first course in probability and basic NumPy. By the end of this short lecture you will have run a sampler, tuned it with a slider, and had an answer of your own checked.
+# This course explains why that works, how to design the walk, and how to tell when it has failed, which it can do without any sign of trouble. It assumes a first course in probability (through the central limit theorem and Bayes's rule for densities), linear algebra through eigenvalues, calculus of several variables (Jacobians and Hessians), and basic NumPy. By the end of this short lecture you will have run a sampler, tuned it with a slider, and had an answer of your own checked.
 #
 # In JupyterLab, press **Shift+Enter** to run a cell and move to the next, or choose **Run ▸ Run All Cells**. The notebook is your own copy, so change whatever you like.
 
@@ -116,7 +116,7 @@ def draw_run(scale):
 explore(draw_run, scale=[0.03, 0.1, 0.3, 1, 3, 10, 30, 100], start={"scale": 0.1})
 
 # %% [markdown]
-# At 0.03 and 0.1 nearly every proposal is accepted, but the walker shuffles along so slowly that it never finds the hill on the left. At 30 and 100 nearly every proposal lands where the density is negligible, and the walker stands still for long stretches. The best pictures come from scales of 1 to 3, where a large share of the proposals is thrown away. All eight samplers are *correct*, in that each would get the histogram right in the end. They differ enormously in how long that takes.
+# At 0.03 and 0.1 nearly every proposal is accepted, but the walker shuffles along so slowly that these runs never find the hill on the left. At 30 and 100 nearly every proposal lands where the density is negligible, and the walker stands still for long stretches. The best pictures come from scales of 1 to 3, where a large share of the proposals is thrown away. All eight samplers are *correct*, in that each would get the histogram right in the end. They differ enormously in how long that takes.
 #
 # ## The library
 #
