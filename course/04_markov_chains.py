@@ -9,7 +9,7 @@
 # %% [markdown]
 # # 4. Markov chains
 #
-# A visitor to Montréal rides the metro with no plan. At each interchange she picks one of the lines at random and rides it to the next. Where is she after ten rides? What share of a long day does she spend at Berri-UQAM? And does it matter where she started?
+# A visitor to Montréal rides the metro with no plan. At each interchange she picks at random one of the tracks that leave it, and rides to the next. Where is she after ten rides? What share of a long day does she spend at Berri-UQAM? And does it matter where she started?
 #
 # These questions hold most of the theory that MCMC needs. When independent draws from a law $\pi$ are out of reach, we settle for a walk that wanders through the space and spends a share $\pi(x)$ of its time at each state $x$. Here we are given the walk and find its $\pi$. The next lecture turns the problem round. By the end of this one you will be able to
 #
@@ -203,8 +203,21 @@ ax.axline((0, 0), slope=0.2, color="black", linestyle="--");
 # >
 # > $$\hat\mu_n = \frac1n \sum_{i=1}^n f(X_i) \to \mu = \mathbb{E}_\pi[f].$$
 #
-# The idea of the proof is to cut the path at each visit to one state $x$. By the Markov property the tours between visits are independent and identically distributed, so the ordinary law of large numbers applies to them. Each tour holds one visit to $x$, and such visits make up a share $\pi(x)$ of all steps, so the mean length of a tour is $1/\pi(x)$. Notice that aperiodicity is not needed: the shuttle's law never settles, yet it spends half its time at $b$.
+# *Sketch of the proof.* Fix a state $x$, and cut the path just before each visit to it. By the Markov property these **tours** are independent and identically distributed, and by positive recurrence their mean length is finite. Let $\nu(y)$ be the mean number of visits to $y$ in one tour, so that $\nu(x) = 1$. The ordinary law of large numbers, applied to the tours, shows that the share of time spent at $y$ tends to $\nu(y) / \sum_z \nu(z)$, and the average of $f$ to its mean under that law.
 #
+# It remains to show that this law is $\pi$. Replace each state of a tour by the one that follows it. That turns the mean counts $\nu$ into $\nu P$. But it only drops the $x$ that begins this tour and adds the $x$ that begins the next, so no count changes, and $\nu P = \nu$. An irreducible chain has only one stationary law (apply the convergence theorem to its lazy version), so $\nu$ is proportional to $\pi$. $\square$
+#
+# Aperiodicity was not needed: the shuttle's law never settles, yet it spends half its time at $b$. And since $\nu(x) = 1$, we have learned that $\nu(y) = \pi(y) / \pi(x)$, and that the mean length of a tour is $1 / \pi(x)$. A tour from Snowdon should last $13/2$ steps, and pass through Berri-UQAM twice.
+
+# %%
+path = simulate(P, 1, 20_000, np.random.default_rng(6))
+tours = np.split(path, np.flatnonzero(path == 1))[1:-1]  # the complete ones
+lengths = np.array([len(tour) for tour in tours])
+visits = np.array([np.sum(tour == 3) for tour in tours])
+mc.verify.agree_mean(lengths, 1 / pi[1], label="steps in a tour")
+mc.verify.agree_mean(visits, pi[3] / pi[1], label="visits to Berri-UQAM")
+
+# %% [markdown]
 # Here are four walkers, each estimating the mean number of rides home from her own path alone. All that `mc.sample` asks for is a function that draws one step, here `walk.step`. It runs one chain from each of the `starts`, and `record` is the function $f$ whose values it keeps.
 
 # %%
