@@ -165,7 +165,7 @@ plots.trace(timid[..., 0], ax=right).set_ylabel("first coordinate");
 #
 # *Proof.* $B / n$ is the sample variance of $m$ independent chain means, so its expectation is $v \tau_n / n$. For one chain, $(n - 1) s_j^2 = \sum_i (X_i - \mu)^2 - n (\bar x_j - \mu)^2$, which has expectation $n v - v \tau_n$. That gives $\mathbb{E}[W]$, and in $\mathbb{E}[\hat V]$ the terms in $\tau_n$ cancel. $\square$
 #
-# In a long run $\tau_n$ is close to the autocorrelation time $\tau$, so $\hat R^2 \approx 1 + (\tau - 1)/n$. This tells us what a threshold means. For a slow chain, the old rule $\hat R < 1.1$ asks that each run be worth only about 5 independent draws. The current rule, $\hat R < 1.01$, asks for about 50. Dispersed starts push $\hat R$ higher until they are forgotten, which is what we want. (Some books report the ratio without the square root.)
+# In a long run $\tau_n$ is close to the autocorrelation time $\tau$, so $\hat R^2 \approx 1 + (\tau - 1)/n$. This tells us what a threshold means. For a slow chain, the old rule $\hat R < 1.1$ asks that each run be worth only about 5 independent draws, and a threshold of 1.01 asks for about 50. (The current rule applies 1.01 to a stricter version of $\hat R$, which we come to below.) Dispersed starts push $\hat R$ higher until they are forgotten, which is what we want. Some books report the ratio without the square root.
 
 
 # %%
@@ -251,6 +251,27 @@ pd.DataFrame(table).T.map("{:.2f}".format)
 # %% [markdown]
 # The classic version passes all four. Splitting catches the drift, and the rank version catches all three faults and still passes the healthy chains. It is the library's default, and the `r_hat` of `trace.summary()`. Compute it for every quantity that you mean to report, since chains can agree on one and not on another.
 #
+# The current rule is that this version be below 1.01. Splitting halves the length of the chains, so now $\hat R^2 \approx 1 + 2(\tau - 1)/n$, and the rule asks that each chain be worth about **100** independent draws, or 400 for four chains. We try it on 200 sets of four chains, with short steps on $N(0, 1)$. They start from exact draws, so their only fault is their length.
+
+# %%
+normal, starter = mc.models.Normal(), np.random.default_rng(8)
+tau = ExactWalk(normal, mc.proposals.gaussian(0.5)).autocorrelation_time()
+for worth in [50, 100, 200]:
+    n = 2 * round(worth * tau / 2)
+    trace = mc.sample(walk(normal, 0.5), n, starts=normal.draw(starter, 800), rng=worth)
+    sets = trace.draws.reshape(200, 4, n)
+    rhats = np.array([mc.diagnostics.rhat(chains) for chains in sets])
+    predicted = np.sqrt(1 + 2 * (tau - 1) / n)
+    print(
+        f"chains worth {worth:3} draws: mean R-hat {rhats.mean():.3f}",
+        f"(predicted {predicted:.3f}), {np.mean(rhats < 1.01):.0%} of sets pass",
+    )
+    splits = np.array([classic_rhat(split(chains)) for chains in sets])
+    assert abs(splits.mean() - predicted) < 4 * stats.sem(splits)
+
+# %% [markdown]
+# At 50 effective draws a chain most sets fail, at 100 the verdict is close to a coin toss, and at 200 nearly all pass. So a value a little above 1.01 need not mean that a chain is stuck. It may only mean that the run is short.
+#
 # ## A chain that passes everything and is wrong
 #
 # Here is a run done by the book. It has four chains, dispersed starts, a well-tuned step and a generous burn-in.
@@ -283,7 +304,7 @@ bold = mc.mix([walk(hidden, 2.4), walk(hidden, 30)], weights=[0.8, 0.2])
 mc.verify.agree_mean(mc.sample(bold, 50_000, starts=starts, burn_in=1000, rng=7).draws, 12.5, label="mean")
 
 # %% [markdown]
-# The error bar is far wider than before, and now it covers the truth.
+# The error bar is far wider than before, and now it covers the truth. But we chose steps of 30 knowing where to look. A mode at 2,500 would have stayed hidden.
 #
 # A bug is as invisible as a hidden mode. Chains with a wrong Hastings ratio converge to the wrong law, all of them together, and $\hat R$ is delighted. That calls for a test of the code, such as `mc.verify.invariance`.
 #

@@ -130,28 +130,34 @@ right.legend(right.lines, ["normal law"]);
 
 
 # %%
-def geyer(x):
+def geyer_sums(x):
+    """The estimate of tau after each pair. The last is Geyer's."""
     rho = mc.diagnostics.acf(x)
     pairs = rho[:-1:2] + rho[1::2]
     stop = np.argmax(np.append(pairs, 0) <= 0)
-    return 2 * np.minimum.accumulate(pairs[:stop]).sum() - 1, 2 * stop
+    return 2 * np.cumsum(np.minimum.accumulate(pairs[:stop])) - 1
 
 
-left, right = plots.panels(2)
+taus = np.array([geyer_sums(run)[-1] for run in runs])
+print(f"by hand: tau {taus[0]:.1f}, MCSE {np.sqrt(x.var() * taus[0] / n):.3f}")
+library_tau = mc.diagnostics.autocorrelation_time(x)
+print(f"library: tau {library_tau:.1f}, MCSE {mc.diagnostics.mcse(x):.3f}")
+
+# %%
+left, right = plots.panels(2, width_ratios=[3, 2])
 for run in runs[:5]:
-    sums = 2 * np.cumsum(mc.diagnostics.acf(run)) - 1
-    left.semilogx(np.arange(1, n), sums[1:], color="C0", linewidth=0.8)
-    left.plot(geyer(run)[1], geyer(run)[0], "o", color="C1", zorder=4)
-plots.exact_line(tau, ax=left).set(xlabel="last lag in the sum", ylabel=r"estimate of $\tau$")
+    plain, sums = 2 * np.cumsum(mc.diagnostics.acf(run)) - 1, geyer_sums(run)
+    left.semilogx(np.arange(1, n), plain[1:], color="C0", linewidth=0.6)
+    left.plot(2 * np.arange(len(sums)) + 1, sums, "o-", color="C1", markevery=[-1])
+plots.exact_line(tau, ax=left)
+left.set(xlabel="last lag in the sum", ylabel=r"estimate of $\tau$")
+left.legend(left.lines[:2], ["plain sum", "Geyer's rule"], loc="upper left")
 
-plots.histogram([geyer(run)[0] for run in runs], ax=right)
-plots.exact_line(tau, ax=right, vertical=True).set_xlabel(r"Geyer's estimate of $\tau$")
-
-print(f"by hand: tau {geyer(x)[0]:.1f}, MCSE {np.sqrt(x.var() * geyer(x)[0] / n):.3f}")
-print(f"library: tau {mc.diagnostics.autocorrelation_time(x):.1f}, MCSE {mc.diagnostics.mcse(x):.3f}")
+plots.histogram(taus, color="C1", ax=right)
+plots.exact_line(tau, ax=right, vertical=True).set_xlabel(r"Geyer's estimate of $\tau$");
 
 # %% [markdown]
-# On the left are the running sums of five runs. Each climbs to about $\tau$, wanders off as noise piles up, and ends at 0. Geyer's rule, the orange dots, stops where the first climb ends. On the right, its estimates are typically off by 10% or so: an error bar has an error of its own, and never deserves more than two digits. The library can differ a little from our version, because it first splits each chain in half, and counts any disagreement between the halves as correlation.
+# On the left, in blue, are the plain running sums of five runs. Each climbs to about $\tau$, wanders off as noise piles up, and ends at 0. Geyer's sums, in orange, follow the first climb and stop at the dots. In one run the pairs stay positive by chance until about lag 70, and the plain sum goes on climbing. There the rule's second half does the work: it lowers the pairs that rise, and the orange curve levels off. On the right are the estimates from all thousand runs. They are typically off by 10% or so: an error bar has an error of its own, and never deserves more than two digits. The library can differ a little from our version, because it first splits each chain in half, and counts any disagreement between the halves as correlation.
 #
 # ### Bulk and tail
 #

@@ -113,7 +113,7 @@ check("errors.3", rhat, split_rhat)
 
 # %% [markdown]
 # <!-- ### BEGIN SOLUTION -->
-# $W$ measures each chain about its *own* mean. Measured about the overall mean, it would swallow the very disagreement that we are looking for. Notice that $B$ is the batch means estimate of $\sigma_f^2$, with each chain as one batch, so $B / W$ estimates $\tau$. That is why $\hat R^2 \approx 1 + (\tau - 1) / n$ for chains that agree: tasks 2 and 3 look at the same evidence.
+# $W$ measures each chain about its *own* mean. Measured about the overall mean, it would swallow the very disagreement that we are looking for. Notice that $B$ is the batch means estimate of $\sigma_f^2$, with each chain as one batch, so $B / W$ estimates $\tau$. That is why $\hat R^2 \approx 1 + (\tau - 1) / n$ for chains that agree: tasks 2 and 3 look at the same evidence. For split $\hat R$, put $n / 2$ for $n$.
 # <!-- ### END SOLUTION -->
 
 # %% [markdown]
@@ -397,7 +397,7 @@ plots.exact_line(48, ax=ax);
 #
 # That last design has the most misleading interval. Its 100 independent chains agree well enough to claim an accuracy of about ±1.4, and it never covers. An error bar measures variance, and knows nothing of a bias that all the chains share. More chains of the same length would only make it narrower.
 #
-# A few long chains are the safe choice. They lose nothing against one, and they can be compared with each other.
+# A few long chains are the safe choice. So long as each outlasts the climb they lose nothing against one, and they can be compared with each other.
 # <!-- ### END SOLUTION -->
 
 # %% [markdown]
