@@ -204,7 +204,7 @@ check("disks.5", six_neighbors, fast_sweep)
 #
 # **(a)** Write `largest_gaps(x, neighbors, diameter)`, which returns for each disk the largest gap to any of the six disks in its row of `neighbors`.
 #
-# **(b)** Take $\nu = 3$ and $k = 1, 2, 3, 4$, with the neighbors of the lattice. Plot the law of one disk's largest gap, and the law of its average over all the disks of an arrangement. Predict first how each will change with $k$. The standard deviation of the average is roughly proportional to $k^{\,p}$ for a whole number $p$: give it as `power`.
+# **(b)** Take $\nu = 3$ and $k = 1, 2, 3, 4$, with the neighbors of the lattice. Plot three laws: that of one disk's largest gap, that of its average over all the disks of an arrangement, and that of its maximum over them, which is the largest gap anywhere. Predict first how each will change with $k$. The standard deviation of the average is roughly proportional to $k^{\,p}$ for a whole number $p$: give it as `power`.
 
 
 # %%
@@ -216,6 +216,9 @@ def largest_gaps(x, neighbors, diameter):
 # %%
 # Your code here.
 power = ...
+
+# %%
+# Your code here.
 
 # %%
 check("disks.6", largest_gaps, power)

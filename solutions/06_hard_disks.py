@@ -325,7 +325,7 @@ for nu in [3, 4, 5, 6]:
 #
 # **(a)** Write `largest_gaps(x, neighbors, diameter)`, which returns for each disk the largest gap to any of the six disks in its row of `neighbors`.
 #
-# **(b)** Take $\nu = 3$ and $k = 1, 2, 3, 4$, with the neighbors of the lattice. Plot the law of one disk's largest gap, and the law of its average over all the disks of an arrangement. Predict first how each will change with $k$. The standard deviation of the average is roughly proportional to $k^{\,p}$ for a whole number $p$: give it as `power`.
+# **(b)** Take $\nu = 3$ and $k = 1, 2, 3, 4$, with the neighbors of the lattice. Plot three laws: that of one disk's largest gap, that of its average over all the disks of an arrangement, and that of its maximum over them, which is the largest gap anywhere. Predict first how each will change with $k$. The standard deviation of the average is roughly proportional to $k^{\,p}$ for a whole number $p$: give it as `power`.
 
 
 # %%
@@ -337,27 +337,46 @@ def largest_gaps(x, neighbors, diameter):
 
 # %%
 ### BEGIN SOLUTION
-left, right = plots.panels(2)
-spreads = []
+gaps = {}  # for each k, a row for each arrangement and a column for each disk
 for disks in sizes:
-    six = six_neighbors(disks.lattice())
-    states = mc.sample(disks.metropolis(), 500, thin=10, burn_in=500, record=np.copy, rng=7)["x"][0]
-    gaps = np.array([largest_gaps(x, six, disks.diameter) for x in states])
-    averages = gaps.mean(axis=1)
-    spreads.append(averages.std())
-    left.hist(gaps.ravel(), np.linspace(0, 0.25, 51), density=True, histtype="step", label=f"k = {disks.k}")
-    right.hist(averages, 14, density=True, histtype="step")
-    print(
-        f"k = {disks.k}: one disk has mean {gaps.mean():.4f}, sd {gaps.std():.4f}, skewness {stats.skew(gaps.ravel()):.1f}; "
-        f"the average has sd {averages.std():.4f}"
-    )
-left.set(xlabel="largest gap of one disk", ylabel="density")
-right.set(xlabel="its average over the disks")
-left.legend()
+    six, kernel = six_neighbors(disks.lattice()), disks.metropolis()
+    states = mc.sample(kernel, 500, thin=10, burn_in=500, record=np.copy, rng=7)["x"][0]
+    gaps[disks.k] = np.array([largest_gaps(x, six, disks.diameter) for x in states])
 
-slope = np.polyfit(np.log([1, 2, 3, 4]), np.log(spreads), 1)[0]
+for k, table in gaps.items():
+    print(
+        f"k = {k}: one disk has mean {table.mean():.4f}, sd {table.std():.4f},",
+        f"skewness {stats.skew(table.ravel()):.1f};",
+        f"the average has sd {table.mean(axis=1).std():.4f}",
+    )
+spreads = [table.mean(axis=1).std() for table in gaps.values()]
+slope = np.polyfit(np.log(list(gaps)), np.log(spreads), 1)[0]
 power = round(slope)
 print(f"slope of log sd against log k: {slope:.2f}")
+
+maxima = np.array([table.max(axis=1) for table in gaps.values()])
+errors = np.array([mc.diagnostics.mcse(series) for series in maxima])
+for k, series, error in zip(gaps, maxima, errors, strict=True):
+    level = np.quantile(gaps[4], 1 - 1 / (56 * k**2))
+    print(
+        f"k = {k}: the maximum has mean {series.mean():.3f} ± {error:.3f},",
+        f"sd {series.std():.3f}; one disk in N exceeds {level:.3f}",
+    )
+assert all(np.diff(maxima.mean(axis=1)) > 4 * np.hypot(errors[1:], errors[:-1]))
+### END SOLUTION
+
+# %%
+### BEGIN SOLUTION
+left, middle, right = plots.panels(3)
+style = {"density": True, "histtype": "step"}
+for k, table in gaps.items():
+    left.hist(table.ravel(), np.linspace(0, 0.25, 51), label=f"k = {k}", **style)
+    middle.hist(table.mean(axis=1), 14, **style)
+    right.hist(table.max(axis=1), np.linspace(0.09, 0.29, 21), **style)
+left.set(xlabel="largest gap of one disk", ylabel="density")
+middle.set(xlabel="its average over the disks")
+right.set(xlabel="its maximum over the disks")
+left.figure.legend(loc="outside upper center", ncols=4);
 ### END SOLUTION
 
 # %%
@@ -368,6 +387,8 @@ check("disks.6", largest_gaps, power)
 # For one disk, the four histograms nearly coincide. The law is skewed to the right, with a mean of about 0.08, twice the widest gap of the lattice. A disk knows its surroundings, and not the size of the box. (By symmetry every disk has the same law, which is why we may pool them.)
 #
 # The average over disks has the same mean, but is far narrower and nearly symmetric, and it narrows as $k$ grows. It is an average of $N = 56k^2$ terms, each correlated only with those nearby, so its standard deviation falls like $1 / \sqrt N$, that is, like $1/k$. This is why a sample of $10^{23}$ molecules has a definite pressure. It also means that a large system is less costly than it looks: a sweep takes $k^2$ times the work, and gives an average with $1/k^2$ times the variance.
+#
+# The maximum does neither. Its law keeps about the same width, and moves to the right, with a mean that goes from 0.14 to 0.19. No disk has changed its habits; there are just more of them to be unusual. The largest of $N$ weakly dependent values lies near the level that one value exceeds with probability $1/N$, and that level, read from the law of one disk at $k = 4$, is within about 0.01 of the mean at every $k$. So a small box is a good guide to averages, and a poor one to extremes. That matters for the fixed lists of task 5, which fail as soon as *one* cage opens: an audit at one size does not vouch for a larger one.
 # <!-- ### END SOLUTION -->
 
 # %% [markdown]
