@@ -381,7 +381,23 @@ for name, P in walks.items():
 # <!-- ### BEGIN SOLUTION -->
 # All three agree with their stationary laws, the periodic walk included: the ergodic theorem does not ask for aperiodicity.
 #
-# The surprise is the order. The lazy walk, whose law converges fastest, gives the *worst* average. It has the same target as the walk with no lingering, and 3.6 times the asymptotic variance, because half its steps repeat what we already knew. The other two walks even beat independent draws, whose variance $\pi(x)(1 - \pi(x))$ would be 0.21 and 0.22: a visit to Berri-UQAM is always followed by a step elsewhere, and that negative correlation steadies the average. The original walk has the smallest error of all. Forgetting the start quickly and averaging accurately are different virtues.
+# The surprise is the order. The lazy walk, whose law converges fastest, gives the *worst* average. It has the same target as the walk with no lingering, and 3.6 times the asymptotic variance, because half its steps repeat what we already knew. The other two walks even beat independent draws, whose variance $\pi(x)(1 - \pi(x))$ would be 0.21 and 0.22: a visit to Berri-UQAM is always followed by a step elsewhere, and that negative correlation steadies the average. Forgetting the start quickly and averaging accurately are different virtues.
+#
+# The original walk has the smallest error here, but that is a fact about Berri-UQAM. Here are the asymptotic variances for every station.
+# <!-- ### END SOLUTION -->
+
+# %%
+### BEGIN SOLUTION
+variances = {
+    name: [mc.FiniteChain(P).asymptotic_variance(f) for f in np.eye(5)]
+    for name, P in walks.items()
+}
+print(pd.DataFrame(variances, index=stations).round(3))
+### END SOLUTION
+
+# %% [markdown]
+# <!-- ### BEGIN SOLUTION -->
+# At the other four stations the walk with no lingering is the most accurate, and at Longueuil, where it pauses, the original walk is the least. What holds for every quantity is that a chain is at least as accurate as its own lazy version, as you will prove in set 3.
 # <!-- ### END SOLUTION -->
 
 # %% [markdown]

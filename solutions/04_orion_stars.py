@@ -225,7 +225,7 @@ check("orion.5", stars_found, acceptance)
 
 # %% [markdown]
 # <!-- ### BEGIN SOLUTION -->
-# The origin is within 2 of the three stars of the belt, so those come free. The shortest steps add one or two more at most, while accepting more than 90% of their proposals. From $\sigma = 2$ on, every run finds all eight. The rule of thumb, in gray, would choose $\sigma = 2$ or 4.
+# The origin is within 2 of the three stars of the belt, so those come free. The shortest steps seldom add more than two, while accepting more than 90% of their proposals. From $\sigma = 2$ on, every run finds all eight. The rule of thumb, in gray, would choose $\sigma = 2$ or 4.
 #
 # Discovery is a weak test. It is passed by one visit to each star, whereas to *weigh* the stars a run must go back and forth many times.
 # <!-- ### END SOLUTION -->
@@ -421,7 +421,7 @@ mc.verify.agree_mean(near, exact, label="Pr(Betelgeuse)")
 #
 # $$\frac{\pi(x)}{q(x)} = \frac{8 \cdot 2\pi}{Z} \cdot \frac{\text{largest bump at } x}{\text{sum of the bumps at } x} \le M = \frac{50.27}{43.72} = 1.15.$$
 #
-# An independence sampler with $\pi / q \le M$ has $P(x, dy) \ge \pi(dy) / M$: at each step, with probability $1 / M$, it makes a fresh draw from $\pi$. Hence $\rho_k \le (1 - 1/M)^k$, and $\tau \le 2M - 1 = 1.3$ for *every* quantity.
+# An independence sampler with $\pi / q \le M$ has $P(x, dy) \ge \pi(dy) / M$: at each step, with probability $1 / M$, it makes a fresh draw from $\pi$. Hence $\rho_k \le (1 - 1/M)^k$, and $\tau \le 2M - 1 = 1.3$ for *every* quantity. The times printed above are estimates from one run, and can land a little over that bound.
 #
 # Two tempting designs fail. One carries the chain's offset from its nearest star over to another star, and calls the move symmetric. But near the belt the new point may be nearest to a third star, and then no hop leads back. The other repairs this by rejecting such hops. It is valid, but the offset never changes, so the chain visits at most eight points. Mixing in a short random walk cures that, but only the walk changes the distance to the nearest star, so it needs most of the steps. With $\sigma = 1.5$ on three steps in four, the longest $\tau$ is about 9, which just meets the goal.
 #
