@@ -156,7 +156,7 @@ def weigh(b):
 explore(weigh, b=[0.6, 1, 1.4, 1.8, 2.4, 3, 4, 5.4], start={"b": 5.4})
 
 # %% [markdown]
-# The best is $b = 1.8$, where the two means nearly match. A proposal that is too wide wastes most of its draws, and the weighted histogram is ragged but in the right place. One that is too narrow is far worse. At $b = 5.4$ the histogram stops dead near the target's mean, and a hundred draws of the 20,000 carry about half of the weight. The effective sample size makes this look only a few times worse than $b = 0.6$, because it is computed from the draws that we have, and the trouble lies in those that we lack.
+# The best is $b = 1.8$, where the two means nearly match. A proposal that is too wide wastes most of its draws, and the weighted histogram is ragged but in the right place. One that is too narrow is far worse. At $b = 5.4$ the histogram stops dead near the target's mean, and a hundred draws of the 20,000 carry about half of the weight. The effective sample size is itself unreliable here: other seeds give anything from 1 to over 100. It is computed from the draws that we have, and the trouble lies in those that we lack.
 #
 # From $b = 4$ on the variance is infinite, yet a sample variance is always finite, so the program still reports an error bar. Let us see what it is worth. We make 500 runs at $b = 5.4$, and count how often the estimate is within two standard errors of the truth, as it should be in 95% of runs.
 #
@@ -189,7 +189,25 @@ with warnings.catch_warnings(record=True) as caught:
 print(caught[0].message)
 
 # %% [markdown]
-# Take the warning seriously, but do not take silence as proof. If the target has a second mode that the proposal never reaches, the weights can look perfect. The only real protection is to give the proposal **heavier tails than the target**.
+# Take the warning seriously, but do not take silence as proof. A proposal with **heavier tails than the target** keeps the weights bounded far out, and that is worth having. But a bound can be enormous. Let the target be $\tfrac12 N(0, 1) + \tfrac12 N(25, 1)$, with mean 12.5, and propose from Student's $t$ law with 3 degrees of freedom, whose tails are far heavier. The weights are bounded, by about 24,000, and the variance is finite. We make 200 runs of 10,000 draws, and call a run *blind* if none of its draws is within 4 of the far mode.
+
+# %%
+student = stats.t(3)
+draws = student.rvs((200, 10_000), random_state=rng)
+log_w = np.logaddexp(-(draws**2) / 2, -((draws - 25) ** 2) / 2) - student.logpdf(draws)
+runs = [self_normalized(*run) for run in zip(draws, log_w, strict=True)]
+estimates, errors = np.transpose(runs)
+ess = 1 / (special.softmax(log_w, axis=1) ** 2).sum(axis=1)
+
+blind = (abs(draws - 25) > 4).all(axis=1)
+chance = (1 - (student.cdf(29) - student.cdf(21))) ** 10_000
+mc.verify.agree(blind.mean(), chance, stats.sem(blind), label="share of blind runs")
+for name, chosen in [("blind", blind), ("other", ~blind)]:
+    estimate, error, size = (np.median(a[chosen]) for a in (estimates, errors, ess))
+    print(f"{name} runs, medians: {estimate:.2f} ± {error:.2f}, n_eff {size:,.0f}")
+
+# %% [markdown]
+# About half of the runs are blind. They report a mean near 0, with a tiny error and an excellent effective sample size, just as they would if the target were $N(0, 1)$. The runs that did meet the far mode are the ones that look bad. No check on the weights can reveal mass where there are no draws. A still wider proposal would find this mode, and miss one that is farther off or narrower. The protection is to **know where the target's mass can lie**, from the model or from a search for its modes, and to put some of the proposal there.
 #
 # ## The best proposal
 #
@@ -354,7 +372,7 @@ ax.set(xlabel="number of coefficients $d$", ylabel="effective draws of 10,000")
 ax.legend();
 
 # %% [markdown]
-# By ten coefficients, 10,000 draws from the prior are worth one or two. The fitted normal does much better, and for a small regression it is a good method. But it only postpones the collapse. The posterior is skewed, and small errors in many directions multiply.
+# By ten coefficients, 10,000 draws from the prior are worth one or two. The fitted normal does much better, and for a small regression it is a good method. But it only postpones the collapse. With only 100 patients to fix so many coefficients, the posterior is skewed, and small errors in many directions multiply.
 #
 # ### The Ising model
 #
@@ -376,6 +394,8 @@ for L in sides:
     energies[L] = energy(2 * rng.integers(2, size=(500_000, L, L), dtype=np.int8) - 1)
 estimates, errors = np.transpose([self_normalized(energies[L] / L**2, -energies[L] / 2) for L in sides])
 mc.verify.agree(estimates[0], boltzmann @ H / 16, errors[0], label="energy per spin at L = 4")
+for L in sides:
+    print(f"L = {L:2}: n_eff {1 / np.sum(special.softmax(-energies[L] / 2) ** 2):.0f}")
 
 left, right = plots.panels(2)
 edges = np.arange(-34, 35, 4) / 16
@@ -388,14 +408,14 @@ plots.exact_line(-1.746, ax=right)
 right.set(xlabel="side $L$", ylabel="estimated energy per spin");
 
 # %% [markdown]
-# On the left, target and proposal barely meet. The target gives most of its mass to the two states with all spins alike, which the coins produce once in 32,768 tries. Half a million draws can just cope with that. On the right, the larger grids report little more than the lowest energy that they happened to see, and their error bars are nowhere near the truth. We shall want $L = 100$.
+# On the left, target and proposal barely meet. The target gives most of its mass to the two states with all spins alike, which the coins produce once in 32,768 tries. Half a million draws hold about 15 of them, so even the estimate that agrees is a rough one. On the right, the larger grids rest on the few lowest energies that they happened to see, and their error bars are nowhere near the truth. The run at $L = 5$ even has a larger effective sample size than the one at $L = 4$, because it missed the states that would have had the most weight. We shall want $L = 100$.
 #
 # The three failures have the cause that we met in lecture 2. The target lives on a tiny part of a huge space, and each independent draw starts the search for it afresh. Yet one good state is easy to come by: disks in rows, the posterior mode, all spins up. And next to a good state there are others, if you nudge one disk or flip one spin. So let each draw be a small change to the last. We give up independence, and get a Markov chain.
 #
 # ## What to remember
 #
 # - Draw from $q$ and weight by $\pi / q$, in logs. The plain estimator is unbiased and needs the constants. The self-normalized one is consistent and does not, and the mean weight estimates their ratio.
-# - A proposal with light tails can make the variance infinite, and then the error bar cannot be trusted. Look at the largest weights, and mix in something wide.
+# - A proposal with light tails can make the variance infinite, and then the error bar cannot be trusted. Look at the largest weights, and mix in something wide. Neither will reveal a mode that no draw has reached.
 # - The best proposal is proportional to $|f| \pi$. For a normal tail, tilt the mean to the threshold.
 # - The effective sample size measures how even the weights are. In general it falls exponentially with the dimension.
 #
