@@ -135,7 +135,7 @@ def run_on_mixture(sigma):
 explore(run_on_mixture, sigma=[1 / 3, 0.5, 1, 2, 3, 5, 10, 25, 100])
 
 # %% [markdown]
-# At $\sigma = 1/3$ the chain never finds the second mode. Its trace looks healthy, its histogram is a fine bell, and its mean is near 0 when the truth is $5/6$. To cross the valley it needs a long run of downhill steps, each of which may be refused. The exact autocorrelation time is about 7,000, longer than the whole run, and nothing *in* the run says so.
+# At $\sigma = 1/3$ this run never finds the second mode, and nor do about four runs in five with other seeds. Its trace looks healthy, its histogram is a fine bell, and its mean is near 0 when the truth is $5/6$. To cross the valley it needs a long run of downhill steps, each of which may be refused. The exact autocorrelation time is about 7,000, longer than the whole run, and nothing *in* the run says so.
 #
 # The cure is to step over the valley: **match the step to the distance between the modes, not to their width**. Here are longer runs at $\sigma = 1$, 5 and 25, with the first 1,000 steps of each trace.
 
@@ -232,7 +232,7 @@ right.set(xlabel="acceptance rate", ylabel=r"$d / \tau$", title="$d = 50$, again
 # %% [markdown]
 # On the left the acceptance rate follows the theorem, from 44% on the line down toward 23.4%, and is most of the way there by $d = 5$. On the right, runs with seven step sizes in 50 dimensions, with bars of two standard errors, follow the limiting curve. Its top is flat: anywhere in the gray band the efficiency is at least 85% of the best. Hence the rule of thumb: **aim to accept 15% to 40% of the proposals**, or a little more in one dimension.
 #
-# A tuned walk needs about $3d$ steps for each independent draw. That is a mild price beside rejection sampling, whose cost typically grows exponentially with $d$.
+# On this target a tuned walk needs about $3d$ steps for each independent draw. That is a mild price beside rejection sampling, whose cost typically grows exponentially with $d$.
 #
 # ## The shape of the step
 #
@@ -268,14 +268,17 @@ for sigma in 0.5 ** np.arange(1, 10):
 #
 # $$\log \tilde\pi(x) \approx \log \tilde\pi(m) + \tfrac12 (x - m)^\top H (x - m),$$
 #
-# where $H$ is the Hessian, the matrix of second derivatives of $\log \tilde\pi$ at $m$. That is the log density of a normal law with covariance $-H^{-1}$. `normal_approximation` climbs to the mode and finds this matrix numerically.
+# where $H$ is the Hessian, the matrix of second derivatives of $\log \tilde\pi$ at $m$. That is the log density of a normal law with covariance $-H^{-1}$. `normal_approximation` climbs to the mode and returns it with this covariance, found numerically.
+#
+# To be fair to round steps, we also try the best of them. In runs of two million steps, with $\sigma$ from 0.06 to 1.5, the least $\tau$ for $x_2$ was about 115, at $\sigma = 0.5$ and 0.7. The runs below are shorter, so their longer times are rough.
 
 # %%
-mode, curvature = mc.proposals.normal_approximation(log_posterior, start)
+mode, covariance = mc.proposals.normal_approximation(log_posterior, start)
 steps = {
     "round": mc.proposals.gaussian(sigma),
+    "best round": mc.proposals.gaussian(0.5),
     "from the pilot": mc.proposals.gaussian(2.38 / np.sqrt(2), covariance=np.cov(pilot.draws[0].T)),
-    "from the Hessian": mc.proposals.gaussian(2.38 / np.sqrt(2), covariance=curvature),
+    "from the Hessian": mc.proposals.gaussian(2.38 / np.sqrt(2), covariance=covariance),
 }
 
 traces = {}
@@ -292,7 +295,7 @@ for name in ["from the Hessian", "round"]:
     plots.trace(traces[name].draws[:, :200, 1], ax=right, label=name).set(ylabel="$x_2$", ylim=(3.5, 5.9))
 
 # %% [markdown]
-# The round proposals spill over the sides of the ridge and make little progress along it, so their trace creeps. The shaped ones lie along the ridge, and one step can cover much of its length. All three walks meet the rule of thumb, so the acceptance rate could not have told us which was good. Yet shaping the step cuts $\tau$ by a factor of more than ten.
+# The round proposals spill over the sides of the ridge and make little progress along it, so their trace creeps. The shaped ones lie along the ridge, and one step can cover much of its length. Both shaped walks meet the rule of thumb, and so does the slowest walk of all, so the acceptance rate could not have told us which was good. On a ridge it does not even find the best round step, which accepts about one proposal in twenty. Against that one, shaping the step still cuts $\tau$ by a factor of more than ten.
 #
 # A pilot that has seen only part of the target underestimates its spread, so it can pay to run a second pilot with the first one's covariance. But **finish tuning before the run that you keep**. A step that goes on changing with the chain's own history is not covered by the theorems of lecture 5, and can lead to the wrong law. [Lecture 19](19_tempering.ipynb) shows how to adapt safely.
 #

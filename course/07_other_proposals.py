@@ -17,6 +17,7 @@
 import warnings
 from itertools import permutations
 
+import numba
 import numpy as np
 from scipy import stats
 
@@ -128,7 +129,7 @@ for name, estimates, exact in [
     mc.verify.agree(tau, exact, error, label=f"tau, {name}")
 
 # %% [markdown]
-# The chain, at $\tau = 4.2$, is twice as efficient as the random walk. But importance sampling does better still, at 2.3, because the chain's repeat counts are only a noisy version of the weights. If an independence proposal is all that you have, weight it. The reason to make it a Markov step is that it can then be combined with other steps, as it will be below.
+# The chain, at $\tau = 4.2$, is twice as efficient as the random walk. But it comes last of the three. Rejection, which has to know $M$, gives 3.7. Importance sampling gives 2.3, because the chain's repeat counts are only a noisy version of the weights. If an independence proposal is all that you have, weight it. The reason to make it a Markov step is that it can then be combined with other steps, as it will be below.
 #
 # ## Light tails
 #
@@ -154,7 +155,7 @@ explore(narrow_or_wide, s=[0.25, 0.33, 0.5, 0.7, 1, 1.5, 2, 3, 4], start={"s": 0
 #
 # The chain almost never reaches the tails, and pays its debt to them in rare, enormous visits. A run without such a visit is too narrow, and may give little sign of it. Mengersen and Tweedie (1996) showed that with unbounded weights no geometric rate of convergence holds at all.
 #
-# The cure is a proposal with tails heavier than the target's, such as a Student $t$. Here are two proposals of scale $1/2$, each started at $x = 4$. For the normal one $w(4) > 10^{10}$.
+# The cure for that is a proposal with tails heavier than the target's, such as a Student $t$. Here are two proposals of scale $1/2$, each started at $x = 4$. For the normal one $w(4) > 10^{10}$.
 
 # %%
 for name, law in [("normal", mc.models.Normal(0, 0.5)), ("t(3)", stats.t(3, scale=0.5))]:
@@ -165,7 +166,7 @@ for name, law in [("normal", mc.models.Normal(0, 0.5)), ("t(3)", stats.t(3, scal
 mc.verify.agree_mean(trace.draws**2, 1, label="with the t proposal, mean of x²")
 
 # %% [markdown]
-# The first chain never moves, and the second is healthy. Heavy tails do not cure dimension, though. With $d$ independent coordinates, each proposed equally well, the bound is $M^d$. Like the methods of Part I, the independence sampler needs a small $d$ or an excellent $q$.
+# The first chain never moves, and the second is healthy. Heavy tails make $M$ finite, though, and not small. A far mode makes it enormous, as in lecture 3, and so does dimension. With $d$ independent coordinates, each proposed equally well, the bound is $M^d$. Like the methods of Part I, the independence sampler needs a small $d$ or an excellent $q$.
 #
 # ## The autoregressive proposal
 #
@@ -198,7 +199,7 @@ explore(across_the_center, gamma=[-0.95, -0.9, -0.7, -0.4, 0, 0.4, 0.7, 0.9], st
 # %% [markdown]
 # At $\gamma = -0.9$ the trace zigzags, each error nearly cancels the one before, and $\tau = 1 + 2 \sum_k \gamma^k = (1 + \gamma)/(1 - \gamma)$ is $1/19$. One step is worth nineteen independent draws. Such draws are called **antithetic**. But a reflection hardly changes $x^2$, whose $\tau$ is 9.5. A chain is efficient for a given $f$, and seldom for all.
 #
-# There is a second catch. We placed $c$ exactly at the mean, which is what we were trying to estimate. Here is $\tau$ for $x$ when the center is a little off.
+# There is a second catch. We placed $c$ exactly at the mean, which is what we were trying to estimate. Here is $\tau$ for $x$ when the center is off by up to one standard deviation.
 
 
 # %%
@@ -209,7 +210,7 @@ def autoregressive_tau(c, gamma):
 
 gammas = np.linspace(-0.9, 0.9, 7)
 ax = plots.panels()
-for c in [0, 0.25, 0.5]:
+for c in [0, 0.25, 0.5, 1]:
     measured = []
     for gamma in gammas:
         kernel = mc.metropolis_hastings(normal, mc.proposals.autoregressive(c, gamma, np.sqrt(1 - gamma**2)))
@@ -217,13 +218,19 @@ for c in [0, 0.25, 0.5]:
         measured.append(measured_tau(normal, stretches.mean(axis=1), 2000))
     taus, errors = np.transpose(measured)
     ax.errorbar(gammas, taus, 2 * errors, fmt="o", markersize=4, label=f"$c$ = {c}")
-    ax.semilogy(gammas, [autoregressive_tau(c, gamma) for gamma in gammas], "k", linewidth=0.8)
+    exact = [autoregressive_tau(c, gamma) for gamma in gammas]
+    ax.semilogy(gammas, exact, "k", linewidth=0.8)
+    best = np.argmin(exact)
+    label = f"c = {c:<4}: best gamma {gammas[best]:z4.1f}, tau"
+    mc.verify.agree(taus[best], exact[best], errors[best], label=label)
 plots.exact_line(1, ax=ax, label="independent draws")
 ax.set(xlabel=r"$\gamma$", ylabel=r"$\tau$ for $x$")
-ax.legend();
+ax.legend(loc="upper left", bbox_to_anchor=(1, 1));
 
 # %% [markdown]
-# The dots are measured from the means of long stretches of a run, with two standard errors on each side, and the black lines join the exact values. An error of a quarter of a standard deviation in $c$ wipes out the whole advantage over independent draws, and with half of one, $\gamma = -0.9$ is among the worst choices. Reflections are now often rejected, and a rejection is a perfect *positive* correlation. A moderate positive $\gamma$ is far more forgiving.
+# The dots are measured from the means of long stretches of a run, with two standard errors on each side, and the black lines join the exact values. An error of a quarter of a standard deviation in $c$ wipes out the whole advantage over independent draws. Reflections are now often rejected, and a rejection is a perfect *positive* correlation. The worse the center, the larger the best of our seven values of $\gamma$: it is 0 when $c$ is off by a half, and positive only for the largest error. On the right the curves draw together, since a $\gamma$ near 1 is almost a random walk with short steps, which hardly uses $c$. That is slow wherever the center is. But at $c = 1$ its exact $\tau$ is about a twentieth of that for $\gamma = -0.9$.
+#
+# At the top left the dots fall short of the line. With $c = 1$ the weight is proportional to $e^{-x}$, and from $x = -3$ the chain with $\gamma = -0.9$ waits some 2,000 steps for a reflection to be accepted. Such rare, long waits make up much of $\tau$, and our stretches are too short and too few to measure them.
 #
 # ## Multiplicative steps
 #
@@ -262,7 +269,23 @@ print(f"additive, Pr(X > 99): {np.mean(runs['additive'] > 99):.4f}")
 mc.verify.agree_mean(runs["multiplicative"] > 99, 0.01, label="multiplicative, Pr(X > 99)")
 
 # %% [markdown]
-# The additive walk makes slow excursions into the upper tail, too few to measure it. The multiplicative one sweeps over several orders of magnitude every few steps. Without the Jacobian (note the axis) the chain is in balance with $\pi(x)/x$, which has infinite mass near 0, and it wanders off there. That was a lucky failure. Had the target been Gamma(3, 1), the same slip would have given perfectly convincing draws from Gamma(2, 1).
+# The additive walk makes slow excursions toward the upper tail, and in this run never passes 99. The multiplicative one sweeps over several orders of magnitude every few steps. Without the Jacobian (note the axis) the chain is in balance with $\pi(x)/x$, which has infinite mass near 0, and it wanders off there. That was a lucky failure. Had the target been Gamma(3, 1), the same slip would have given perfectly convincing draws from Gamma(2, 1).
+#
+# Was the additive step just badly chosen? We try several, with 200 runs of each, and print the median error in the probability of each 1% tail. An error of 100% is what a run gets if it never sees that tail. Compiling the target makes this quick.
+
+# %%
+compiled = numba.njit(log_wide)
+rivals = {f"additive, {s}": mc.proposals.gaussian(s) for s in [0.1, 0.3, 1, 10, 100, 300]}
+rivals["multiplicative, 3"] = steps["multiplicative"]
+for name, proposal in rivals.items():
+    kernel = mc.metropolis_hastings(compiled, proposal)
+    draws = mc.sample(kernel, 10_000, x0=1.0, chains=200, rng=5).draws
+    shares = np.array([(draws < 1 / 99).mean(axis=1), (draws > 99).mean(axis=1)])
+    lower, upper = np.median(abs(shares / 0.01 - 1), axis=1)
+    print(f"{name:>17}: lower tail off by {lower:4.0%}, upper by {upper:4.0%}")
+
+# %% [markdown]
+# Short additive steps measure the lower tail and miss the upper, and long ones do the reverse. The multiplicative step beats all of them at both ends.
 #
 # ## Mixtures and cycles of kernels
 #
@@ -411,7 +434,7 @@ for ax, (name, P) in zip(plots.panels(3, height=2.8), orders.items(), strict=Tru
 #
 # ## What to remember
 #
-# - The independence sampler accepts by the ratio of importance weights. Bounded weights give fast convergence from anywhere; a proposal with light tails gives a chain that sticks.
+# - The independence sampler accepts by the ratio of importance weights. Weights bounded by $M$ bring it close to $\pi$ in a few times $M$ steps, from anywhere; a proposal with light tails gives a chain that sticks.
 # - An autoregressive proposal with negative $\gamma$ can beat independent draws, for some $f$ and with a well-placed center.
 # - A multiplicative step needs its Jacobian, $y/x$.
 # - Mixtures and cycles of correct kernels are correct, if the choice of kernel does not depend on the state. Mixing the proposals is at least as good per step as mixing the kernels, and costs more.
