@@ -226,7 +226,7 @@ trace = mc.sample(large.metropolis(), 20, burn_in=150, rng=4)
 print(f"{large.n_disks:,} disks: {trace.acceptance_rate[0]:.0%} accepted, mean nearest {trace['nearest_distance'].mean():.3f}")
 
 # %% [markdown]
-# The plain sweep would have needed 500 million distances for each of those sweeps, and the cells need about 230,000. And the results are close to those for 224 disks. On a torus, a very small system is already a good model of a large one.
+# The plain sweep would have needed 500 million distances for each of those sweeps, and the cells need about 230,000. And the results are close to those for 224 disks. For local averages like these, in a fluid far from freezing, a small torus is already a good model of a large one. Do not count on that near freezing, or for an extreme such as the largest gap anywhere, which you will meet in the exercises.
 #
 # ## The radial distribution function
 #
@@ -344,7 +344,7 @@ print(f"from the lattice {crystal.mean():.2f} ± {mc.diagnostics.mcse(crystal):.
 print(f"R-hat {mc.diagnostics.rhat(trace['pressure']):.1f}")
 
 # %% [markdown]
-# The pictures show both chains after 9,600 sweeps, at $\eta = 0.79$. The first looks perfectly healthy, and reports a small error. The second spends thousands of sweeps at a far higher pressure, which comes down in fits and starts as the disks find order. By the end it is a crystal too, but a tilted one with holes in it. The flaws waste room, and its pressure is still too high. A short run on one of its plateaus would have looked settled. To heal a flaw, many disks must move in concert, and single-disk moves almost never arrange it. At still higher densities, there are legal arrangements from which no sequence of small moves leads to the lattice, and the chain is reducible outright.
+# The pictures show both chains after 9,600 sweeps, at $\eta = 0.79$. The first looks perfectly healthy, and reports a small error. The second spends thousands of sweeps at a far higher pressure, which comes down in fits and starts as the disks find order. By the end it is a crystal too, but a tilted one with holes in it. The flaws waste room, and its pressure is still too high. (Its printed mean is an average over that descent, and estimates nothing. Six other disordered starts ended at pressures from 17 to 23.) A short run on one of its plateaus would have looked settled. To heal a flaw, many disks must move in concert, and single-disk moves almost never arrange it. At still higher densities, there are legal arrangements from which no sequence of small moves leads to the lattice, and the chain is reducible outright.
 #
 # Only the second start exposed the trouble, and we have no way to tell how long the last flaws will take to heal. What we can honestly report from the lattice is the pressure *of the crystal*. There is good reason to think that this is the one we want: by the proof above, a higher pressure means a set of arrangements whose volume shrinks faster as the disks grow, so the flawed states count for less and less. But it is that argument which chooses between the two numbers, and not the chain.
 #
