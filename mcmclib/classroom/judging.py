@@ -8,7 +8,8 @@ right answer less than once in 10,000 tries.
 import copy
 import traceback
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, NoReturn
+from functools import partial
+from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,6 +18,8 @@ from scipy import stats
 from mcmclib._arguments import Floats, brief, can_call
 
 FALSE_ALARM = 5e-6
+
+Cdf: TypeAlias = Callable[[Floats], ArrayLike]
 
 
 class NotYet(Exception):
@@ -30,7 +33,7 @@ def require(condition: Any, hint: str) -> None:
 
 
 def function(answer: Any, signature: str, copies: bool = True) -> Callable[..., Any]:
-    """The student's function, guarded. `signature` is how the task writes it: "step(x, rng)".
+    """Wrap the student's function. `signature` is how the task writes it: "step(x, rng)".
 
     An exception in it becomes a hint. It gets copies of any arrays, unless `copies` is false, as
     it must be to see whether the function changes them.
@@ -109,6 +112,11 @@ def _described(shape: tuple[int, ...]) -> str:
     return f"an array of shape {shape}" if shape else "one number"
 
 
+def normalized(weights: ArrayLike) -> Floats:
+    """`weights` scaled to sum to 1, row by row."""
+    return np.divide(weights, np.sum(weights, axis=-1, keepdims=True))
+
+
 def close(value: ArrayLike, exact: ArrayLike, tolerance: float = 1e-6) -> bool:
     """Whether the shapes match and no error is above `tolerance` times the largest exact entry."""
     given, wanted = np.asarray(value, float), np.asarray(exact, float)
@@ -152,6 +160,13 @@ def counts_fit(counts: ArrayLike, probabilities: ArrayLike) -> bool:
     return bool(2 * tail.min() * seen.size > FALSE_ALARM)
 
 
+def expect_counts(
+    counts: ArrayLike, exact: ArrayLike, otherwise: str, mistakes: Mapping[str, Any] | None = None
+) -> None:
+    """Require `counts_fit`. `mistakes` maps hints to the probabilities that earn them."""
+    require_fit(partial(counts_fit, counts), exact, mistakes or {}, otherwise)
+
+
 def hits_fit(hits: Any, trials: int, chances: Any) -> bool:
     """Whether each event came up as often as its chance allows. It is one test."""
     return counts_fit(np.c_[hits, trials - hits], np.c_[chances, 1 - chances])
@@ -167,9 +182,16 @@ def move_counts(path: NDArray[np.intp], quotas: Iterable[int]) -> NDArray[np.int
     return np.array([np.bincount(ys, minlength=len(following)) for ys in following])
 
 
-def draws_fit(draws: ArrayLike, cdf: Callable[[Any], Any]) -> bool:
+def draws_fit(draws: ArrayLike, cdf: Cdf) -> bool:
     """Whether independent draws fit a continuous CDF. It is one test at the level `FALSE_ALARM`."""
     return bool(stats.kstest(np.ravel(draws), cdf).pvalue > FALSE_ALARM)
+
+
+def expect_draws(
+    draws: ArrayLike, cdf: Cdf, otherwise: str, mistakes: Mapping[str, Cdf] | None = None
+) -> None:
+    """Require `draws_fit`. `mistakes` maps hints to the CDFs that earn them."""
+    require_fit(partial(draws_fit, draws), cdf, mistakes or {}, otherwise)
 
 
 def uniform_fit(draws: ArrayLike) -> bool:

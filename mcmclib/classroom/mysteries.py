@@ -1,7 +1,7 @@
 """Runs for students to diagnose, with nothing to say how they were made."""
 
 from mcmclib._arguments import Floats
-from mcmclib.classroom._judges.ailments import lettered_runs
+from mcmclib.classroom.checks.errors.diagnoses import lettered_runs
 
 __all__ = ["mystery_runs"]
 

@@ -1,4 +1,4 @@
-"""Checks for exercise set 12: convicting and repairing samplers, tempering and leapfrog."""
+"""Set 12: convicting and repairing samplers, tempering and leapfrog."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -11,14 +11,13 @@ from mcmclib._arguments import Floats
 from mcmclib.classroom.judging import (
     FALSE_ALARM,
     close,
-    counts_fit,
     draws_fit,
     expect,
+    expect_counts,
     function,
     number,
     numbers,
     require,
-    require_fit,
 )
 from mcmclib.verify import invariance
 
@@ -101,15 +100,12 @@ def posterior(rng: Generator, draw_prior: Any, draw_data: Any, step_given: Any) 
 
     counts = np.array([numbers(data(3.0, rng), "The data", (3,)) for _ in range(2000)])
     seen = np.bincount(counts.sum(axis=1).clip(0, 30).astype(int), minlength=31)
-
-    def totals_fit(mean: float) -> bool:
-        return counts_fit(seen, np.diff(np.r_[0, stats.poisson(mean).cdf(range(30)), 1]))
-
-    require_fit(
-        totals_fit,
-        3 * 3.0 / 2,
-        {"draw_data registers every particle. The counter misses some.": 3 * 3.0},
+    exact, unthinned = (np.diff(np.r_[0, stats.poisson(m).cdf(range(30)), 1]) for m in (4.5, 9))
+    expect_counts(
+        seen,
+        exact,
         "draw_data should give three independent counts of the particles registered.",
+        {"draw_data registers every particle. The counter misses some.": unthinned},
     )
 
     for y in (np.array([1, 0, 2]), np.array([0, 0, 0, 4, 1])):

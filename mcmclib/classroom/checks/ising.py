@@ -1,20 +1,22 @@
 """Set 7: the Ising model."""
 
 import math
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import expit
+from scipy.special import expit, softmax
 
 from mcmclib import diagnostics
-from mcmclib.classroom._judges.spin_steps import OPEN_EDGES, SmallLattice, checked, open_bonds
+from mcmclib._arguments import Floats
 from mcmclib.classroom.judging import (
     counts_fit,
     diagnose,
     expect,
     function,
+    hits_fit,
     number,
     numbers,
     require,
@@ -24,9 +26,77 @@ from mcmclib.sampling import sample
 
 NO_FIELD = "The field B has been left out."
 NO_COUPLING = "The coupling J has been left out."
+OPEN_EDGES = "The lattice does not wrap round. Sites on an edge have neighbors on the far edge."
 TWICE = "Each bond is counted twice, once from each end."
 
-_small_lattice = cache(SmallLattice)
+
+def _as_lattice(value: Any, x: Any) -> Any:
+    """The result of a step from `x`, which must be a lattice of spins of the same shape."""
+    y = numbers(value, "The new lattice", x.shape)
+    require((np.abs(y) == 1).all(), "The new lattice must hold only +1 and -1. A flip is x = -x.")
+    return y.astype(int)
+
+
+def _open_bonds(x: Any) -> Any:
+    """The sum of x_j x_k without the bonds that wrap round."""
+    across, down = x[..., 1:] * x[..., :-1], x[..., 1:, :] * x[..., :-1, :]
+    return across.sum(axis=(-2, -1)) + down.sum(axis=(-2, -1))
+
+
+@cache
+class _SmallLattice:
+    """All the states of 4 x 4 spins. A law on them is given by its log weights."""
+
+    def __init__(self) -> None:
+        listing = Ising(4, 1).enumerate()
+        self.states = listing.states.astype(int)
+        self.bonds, self.spins = -16 * listing.energy, 16 * listing.magnetization
+        self.open_bonds = _open_bonds(self.states)
+
+    def require_invariant(
+        self,
+        step: Callable[[Any], Any],
+        log_weights: Floats,
+        mistakes: Mapping[str, Floats],
+        otherwise: str,
+        rng: Generator,
+        size: tuple[int, int],
+    ) -> None:
+        """Short chains from exact draws must end in exact draws. `size` is (chains, steps)."""
+        chains, steps = size
+        if not self._fit(self._ends(step, log_weights, chains, steps, rng), log_weights):
+            # Longer chains forget the right law, and show which one they have instead.
+            ends = self._ends(step, log_weights, chains // 5, 5 * steps, rng)
+            likelihood = {hint: np.log(softmax(w)[ends]).sum() for hint, w in mistakes.items()}
+            best = max(likelihood, key=likelihood.__getitem__)
+            likelier = likelihood[best] > np.log(softmax(log_weights)[ends]).sum()
+            diagnose(lambda w: likelier and self._fit(ends, w), {best: mistakes[best]}, otherwise)
+
+    def _ends(
+        self,
+        step: Callable[[Any], Any],
+        log_weights: Floats,
+        chains: int,
+        steps: int,
+        rng: Generator,
+    ) -> Any:
+        """The numbers of the states in which independent chains end."""
+        ends = []
+        for x in self.states[rng.choice(len(self.states), chains, p=softmax(log_weights))]:
+            x = _as_lattice(step(x), x)
+            for _ in range(steps - 1):  # checking costs as much as a step
+                x = np.asarray(step(x))
+            ends.append((x.ravel() > 0) @ 2 ** np.arange(16))
+        return np.array(ends)
+
+    def _fit(self, ends: Any, log_weights: Floats) -> bool:
+        """Three tests: the CDFs of the sum over bonds, of its part at the edges, and of spins."""
+        law = softmax(log_weights)
+        for values in (self.bonds, self.bonds - self.open_bonds, self.spins):
+            below = values <= np.unique(values)[:-1, None]
+            if not hits_fit(below[:, ends].sum(axis=1), len(ends), below @ law):
+                return False
+        return True
 
 
 def conditional(rng: Generator, answer: Any) -> None:
@@ -88,7 +158,7 @@ def energies(rng: Generator, energy: Any, energy_change: Any) -> None:
             "energy is off. Try all spins up, where each site has two bonds of its own.",
             {
                 f"energy: {TWICE}": H - J * bonds,
-                f"energy: {OPEN_EDGES}": -J * open_bonds(xs) - B * spins,
+                f"energy: {OPEN_EDGES}": -J * _open_bonds(xs) - B * spins,
                 f"energy: {NO_FIELD}": -J * bonds,
                 f"energy: {NO_COUPLING}": -bonds - B * spins,
                 "energy: return the total H, not the energy per site.": H / size**2,
@@ -122,13 +192,13 @@ def energies(rng: Generator, energy: Any, energy_change: Any) -> None:
 def sweep(rng: Generator, answer: Any) -> str:
     step = function(answer, "sweep(x, T, J, B, rng)")
     up = np.ones((20, 20), int)
-    flipped = np.mean([checked(step(up, 1e6, 1.0, 0.0, rng), up) < 0 for _ in range(10)])
+    flipped = np.mean([_as_lattice(step(up, 1e6, 1.0, 0.0, rng), up) < 0 for _ in range(10)])
     require(
         flipped > 0.2,  # random sites give 0.43 by Metropolis and 0.32 by the heat bath
         f"At a huge temperature your sweep flipped only {flipped:.1%} of a 20 x 20 lattice. "
         "It must make L * L updates, all over the lattice, with L taken from x.",
     )
-    lattice = _small_lattice()
+    lattice = _SmallLattice()
     for T, J, B in [(2.5, 0.7, 0.3), (4.0, -1.4, -1.5)]:
         bonds, spins = J * lattice.bonds / T, B * lattice.spins / T
         mistakes = {
@@ -154,7 +224,7 @@ def sweep(rng: Generator, answer: Any) -> str:
         )
     x, met = np.tile([1, -1], (4, 2)), set()
     for _ in range(50):
-        x = checked(step(x, 3.0, 1.0, 0.0, rng), x)
+        x = _as_lattice(step(x, 3.0, 1.0, 0.0, rng), x)
         met.add(float(Ising(4, 1).energy(x)))
     require(
         met != {0.0},
@@ -252,7 +322,7 @@ def wolff(rng: Generator, answer: Any) -> str:
     step, T = function(answer, "wolff_step(x, T, rng)"), 3.0
 
     def one_cluster(x: Any) -> Any:
-        y = checked(step(x, T, rng), x)
+        y = _as_lattice(step(x, T, rng), x)
         require((y != x).any(), "A step flipped nothing. The first site always flips, once.")
         require(
             len(np.unique(x[y != x])) == 1,
@@ -260,7 +330,7 @@ def wolff(rng: Generator, answer: Any) -> str:
         )
         return y
 
-    lattice = _small_lattice()
+    lattice = _SmallLattice()
     for x in lattice.states[rng.integers(len(lattice.states), size=200)]:
         one_cluster(x)
     p = -math.expm1(-2 / T)

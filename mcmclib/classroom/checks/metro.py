@@ -1,4 +1,4 @@
-"""Exercise set 2, the metro walk. Task 7 is a proof, and has no check."""
+"""Set 2: the metro walk. Task 7 is a proof, and has no check."""
 
 from numbers import Rational
 from typing import Any
@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats
 from mcmclib.classroom.judging import (
     NotYet,
     close,
-    counts_fit,
     diagnose,
     expect,
+    expect_counts,
     function,
     has_length,
     move_counts,
+    normalized,
     number,
     numbers,
     require,
@@ -32,11 +32,8 @@ OTHER = FiniteChain(
 PERIODIC = FiniteChain([[0, 0.25, 0.75, 0], [0, 0, 0, 1], [0, 0, 0, 1], [1, 0, 0, 0]])
 CHAINS = [FiniteChain(walk.P) for walk in (ORIGINAL, NO_LINGER, LAZY)] + [OTHER, PERIODIC]
 
+ONE_TRACK = normalized(ORIGINAL.P > 0)
 ENTRYWISE = "P ** n raises each entry to a power. A matrix power is a repeated matrix product."
-
-
-def _rows(W: Any) -> Floats:
-    return W / np.sum(W, axis=1, keepdims=True)
 
 
 def _expect_matrix(answer: Any, name: str, walk: FiniteChain, mistakes: dict[str, Any]) -> None:
@@ -57,7 +54,7 @@ def _expect_matrix(answer: Any, name: str, walk: FiniteChain, mistakes: dict[str
 
 def n_step_chances(rng: Generator, P_original: Any, chances: Any) -> None:
     mistakes = {
-        "Two tracks join Lionel-Groulx and Berri-UQAM, and each counts.": _rows(ORIGINAL.P > 0),
+        "Two tracks join Lionel-Groulx and Berri-UQAM, and each counts.": ONE_TRACK,
         "In P_original she may linger at Longueuil.": NO_LINGER.P,
     }
     _expect_matrix(P_original, "P_original", ORIGINAL, mistakes)
@@ -87,7 +84,7 @@ def n_step_chances(rng: Generator, P_original: Any, chances: Any) -> None:
 def variants(rng: Generator, P_no_linger: Any, P_lazy: Any) -> None:
     lingers = "In P_no_linger she still lingers at Longueuil."
     single = "Two tracks still join Lionel-Groulx and Berri-UQAM."
-    mistakes = {lingers: ORIGINAL.P, single: _rows(NO_LINGER.P > 0)}
+    mistakes = {lingers: ORIGINAL.P, single: normalized(NO_LINGER.P > 0)}
     _expect_matrix(P_no_linger, "P_no_linger", NO_LINGER, mistakes)
     mistakes = {
         "P_lazy is the lazy version of the original walk. Start from the walk with no "
@@ -185,12 +182,12 @@ def graphs(rng: Generator, graph_law: Any, W_original: Any, W_lazy: Any) -> None
         looped, bare, count = degrees + W.diagonal(), degrees - W.diagonal(), (W > 0).sum(axis=1)
         expect(
             numbers(given, "The result of graph_law", (len(W),)),
-            degrees / degrees.sum(),
+            normalized(degrees),
             "graph_law is not stationary for the walk, or does not sum to 1.",
             {
-                "graph_law counts each loop twice. Here it counts once.": looped / looped.sum(),
-                "graph_law leaves out the loops. They are part of the degree.": bare / bare.sum(),
-                "graph_law counts the neighbors. Their weights matter.": count / count.sum(),
+                "graph_law counts each loop twice. Here it counts once.": normalized(looped),
+                "graph_law leaves out the loops. They are part of the degree.": normalized(bare),
+                "graph_law counts the neighbors. Their weights matter.": normalized(count),
             },
         )
         total, entries = int(degrees.sum()), np.ravel(given)
@@ -207,12 +204,12 @@ def graphs(rng: Generator, graph_law: Any, W_original: Any, W_lazy: Any) -> None
         )
         require(close(weights, weights.T), f"{name} must be symmetric: an edge runs both ways.")
         require(
-            close(np.diag(_rows(weights)), np.diag(walk.P)),
+            close(np.diag(normalized(weights)), np.diag(walk.P)),
             f"The loops of {name} give the wrong chance of staying. That chance is the loop's "
             "weight over the sum of its row.",
         )
         require(
-            close(_rows(weights), walk.P),
+            close(normalized(weights), walk.P),
             f"The loops of {name} are right, but not the other edges. Count the tracks on the map.",
         )
 
@@ -236,22 +233,20 @@ def forecasts(rng: Generator, forecast: Any) -> None:
 
 
 def _expect_moves(path: Any, chain: FiniteChain) -> None:
-    P = chain.P
-    counts = move_counts(path, [1000] * len(P))
-    if not counts_fit(counts, P):
-        moving = _rows(P - np.diag(np.diag(P)))
-        diagnose(
-            lambda wrong: counts_fit(counts, wrong),
-            {
-                "Every step is drawn from the row of the start. Update the state.": P[path[0]],
-                "The states are independent draws, not a walk.": chain.stationary(),
-                "The walker never stays put. A pause is a step too.": moving,
-                "The moves follow the columns of P. Use its rows.": _rows(P.T),
-                "Every possible move is equally likely. Use the probabilities.": _rows(P > 0),
-            },
-            "The moves out of each state do not follow its row of P. Draw a fresh random number "
-            "at every step, and use the row of the current state.",
-        )
+    P, moves = chain.P, chain.P - np.diag(np.diag(chain.P))
+    expect_counts(
+        move_counts(path, [1000] * len(P)),
+        P,
+        "The moves out of each state do not follow its row of P. Draw a fresh random number "
+        "at every step, and use the row of the current state.",
+        {
+            "Every step is drawn from the row of the start. Update the state.": P[path[0]],
+            "The states are independent draws, not a walk.": chain.stationary(),
+            "The walker never stays put. A pause is a step too.": normalized(moves),
+            "The moves follow the columns of P. Use its rows.": normalized(P.T),
+            "Every possible move is equally likely. Use the probabilities.": normalized(P > 0),
+        },
+    )
 
 
 def simulation(rng: Generator, simulate: Any) -> None:

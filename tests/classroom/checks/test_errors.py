@@ -6,8 +6,8 @@ from scipy import signal, stats
 
 import mcmclib as mc
 from mcmclib.classroom import check
-from mcmclib.classroom._judges import ailments
 from mcmclib.classroom.checks import errors
+from mcmclib.classroom.checks.errors.diagnoses import SYMPTOMS, lettered_runs
 from mcmclib.classroom.mysteries import mystery_runs
 from tests.solutions import answers, hint_for
 
@@ -185,7 +185,7 @@ def signs(x):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_each_run_shows_the_signs_of_its_diagnosis_and_of_no_other(seed):
-    for diagnosis, draws in ailments.lettered_runs(seed).values():
+    for diagnosis, draws in lettered_runs(seed).values():
         assert signs(draws) == [diagnosis]
 
 
@@ -197,7 +197,7 @@ def test_diagnoses_from_the_draws_alone_pass():
 def test_any_one_wrong_diagnosis_fails_without_giving_the_right_one():
     (right,) = solution(5)
     for letter, truth in right.items():
-        for name in ailments.SIGNS.keys() - {truth}:
+        for name in SYMPTOMS.keys() - {truth}:
             said = hint(5, right | {letter: name})
             assert f"run {letter}" in said
             assert truth not in said

@@ -8,8 +8,8 @@ from scipy.spatial.distance import cdist
 
 import mcmclib as mc
 from mcmclib.classroom import check
-from mcmclib.classroom._judges import orion_walks
 from mcmclib.classroom.checks import orion
+from mcmclib.classroom.checks.orion import samplers
 from tests.reference import exact
 from tests.solutions import answers, hint_for
 
@@ -252,7 +252,7 @@ def test_hops_mixed_with_a_short_walk_meet_the_goal():
 @pytest.fixture
 def taken_as_valid(monkeypatch):
     """Skips the test of invariance, which is most of the work, where only speed is in question."""
-    monkeypatch.setattr(orion_walks, "invariance", lambda *args, **kwargs: True)
+    monkeypatch.setattr(samplers, "invariance", lambda *args, **kwargs: True)
 
 
 @pytest.mark.parametrize(
@@ -268,8 +268,8 @@ def test_slow_proposals(taken_as_valid, slow, words):
 
 @pytest.mark.parametrize(("tau", "told"), [(9.0, False), (14.0, True)])
 def test_a_pass_above_the_goal_says_so(taken_as_valid, monkeypatch, tau, told):
-    monkeypatch.setattr(orion_walks, "STEPS", 10)
-    monkeypatch.setattr(orion_walks, "autocorrelation_time", lambda values: tau)
+    monkeypatch.setattr(samplers, "STEPS", 10)
+    monkeypatch.setattr(samplers, "autocorrelation_time", lambda values: tau)
     result = check("orion.8", independent(lambda log_ratio: log_ratio))
     assert result
     assert ("above the goal of 10" in str(result)) == told

@@ -1,4 +1,4 @@
-"""Judges one Gibbs sweep of a mixture, from a fixed state, against its exact law."""
+"""Tasks 3 and 8: one Gibbs sweep of a mixture, from a fixed state, against its exact law."""
 
 import itertools
 from collections.abc import Callable
@@ -81,8 +81,7 @@ def _largest(odds: Floats) -> Floats:
     return (odds == odds.max(axis=1, keepdims=True)).astype(float)
 
 
-def judge_poisson(answer: Any, rng: Generator) -> None:
-    """Require the law of a sweep to be the one that enumerating the allocations gives."""
+def poisson_sweep(rng: Generator, answer: Any) -> str:
     sweep = function(answer, "poisson_sweep(y, days, weights, rates, a, b, rng)")
     y, days, a, b = np.array([0, 2, 6]), np.array([3, 4, 2]), 2.5, 2.0
     names, start = ("weights", "rates"), np.array([[0.75, 0.25], [3.0, 1.5]])
@@ -105,31 +104,29 @@ def judge_poisson(answer: Any, rng: Generator) -> None:
             (np.diff(draws[:, 1]) < 0).any(),
             "The rates always come out in order. Leave the labels alone here.",
         )
+        scales = {
+            "NumPy's gamma takes a scale, which is 1 / rate.": lambda n: b + n,
+            "A Gamma's rate counts all the days. Count those in its own group.": (
+                lambda n: 1 / (b + days.sum())
+            ),
+            "The Gamma laws leave out the prior's b.": lambda n: 1 / np.maximum(n, 1e-9),
+            "The prior's b is treated as a scale. It is a rate.": lambda n: 1 / (1 / b + n),
+        }
+        splits = {
+            NO_WEIGHTS: _splits(days, density),
+            LIKELIEST: _splits(days, _largest(odds)),
+            "Each row of the table counts once. It stands for days[i] observations.": (
+                _splits(np.ones_like(days), odds)
+            ),
+            "All the days of a row go to one component. Each day has its own allocation.": (
+                _splits(days, odds, whole_rows=True)
+            ),
+        }
         diagnose(
-            lambda wrong: wrong(),
-            {
-                "NumPy's gamma takes a scale, which is 1 / rate.": partial(
-                    fits, right, scale=lambda sizes: b + sizes
-                ),
-                "A Gamma's rate counts all the days. Count those in its own group.": partial(
-                    fits, right, scale=lambda sizes: 1 / (b + days.sum())
-                ),
-                "The Gamma laws leave out the prior's b.": partial(
-                    fits, right, scale=lambda sizes: 1 / np.maximum(sizes, 1e-9)
-                ),
-                "The prior's b is treated as a scale. It is a rate.": partial(
-                    fits, right, scale=lambda sizes: 1 / (1 / b + sizes)
-                ),
-                NO_PRIOR: partial(fits, right, prior=0),
-                NO_WEIGHTS: partial(fits, _splits(days, density)),
-                LIKELIEST: partial(fits, _splits(days, _largest(odds))),
-                "Each row of the table counts once. It stands for days[i] observations.": partial(
-                    fits, _splits(np.ones_like(days), odds)
-                ),
-                "All the days of a row go to one component. Each day has its own allocation.": (
-                    partial(fits, _splits(days, odds, whole_rows=True))
-                ),
-            },
+            lambda changes: fits(**changes),
+            {hint: {"split": right, "scale": scale} for hint, scale in scales.items()}
+            | {NO_PRIOR: {"split": right, "prior": 0}}
+            | {hint: {"split": split} for hint, split in splits.items()},
             "The new weights and rates have the wrong law. Draw the allocations first, then use "
             "each group's number of days and its total count.",
         )
@@ -151,10 +148,11 @@ def judge_poisson(answer: Any, rng: Generator) -> None:
     hits = np.array([(below[:, i] & below[:, j]).sum() for i, j in pairs])
     both = np.array([(each[i] * each[j])[0] @ chances for i, j in pairs])
     require(hits_fit(hits, SWEEPS, both), TOGETHER)
+    return "A sweep has the law that enumerating all the allocations gives."
 
 
-def judge_gaussian(answer: Any, rng: Generator) -> None:
-    """Judge the allocations on data that overlap, and the rest on data that leave no doubt."""
+def gaussian_sweep(rng: Generator, answer: Any) -> str:
+    """Judge the allocations on data that overlap, and the rest on well separated data."""
     sweep = function(answer, "gaussian_sweep(y, weights, means, precisions, prior, rng)")
     names, prior = ("weights", "means", "precisions"), (1.0, 2.0, 1.5, 0.5)
 
@@ -193,6 +191,7 @@ def judge_gaussian(answer: Any, rng: Generator) -> None:
     start = np.array([[0.4, 0.4, 0.2], [-4.0, 6.0, 60.0], [4.0, 2.0, 1.0]])
     draws = _repeat(lambda: sweep(y, *start, prior, rng), names, start, SWEEPS)
     _judge_components(y, np.eye(3)[[0, 0, 0, 1, 1]], start, draws, prior)
+    return "The weights, means and precisions all have their exact conditional laws."
 
 
 def _judge_components(

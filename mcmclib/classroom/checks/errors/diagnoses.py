@@ -1,4 +1,4 @@
-"""How the mystery runs of set 5 are made and judged. Reading on spoils that exercise."""
+"""Task 5: how the mystery runs are made and checked. This file gives away the answers."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -32,12 +32,12 @@ def _two_modes(center: float, x: float) -> float:
     return float(np.logaddexp(_normal(x - center), _normal(x + center)))
 
 
-def _gamma_less_4(shape: float, x: float) -> float:
+def _shifted_gamma(shape: float, x: float) -> float:
     return (shape - 1) * math.log(x + 4) - x if x > -4 else -math.inf
 
 
 RECIPES = (
-    Recipe("healthy", partial(_gamma_less_4, 4), 4),
+    Recipe("healthy", partial(_shifted_gamma, 4), 4),
     Recipe("healthy", partial(_two_modes, 3), 6),
     Recipe("burn-in", _normal, 1.5, (60, 80, 100, 120)),
     Recipe("small steps", _normal, 0.04),
@@ -45,13 +45,13 @@ RECIPES = (
     Recipe("separate modes", partial(_two_modes, 12), 2, (-12, 12, 12, -12)),
     Recipe("shared seed", _normal, 2.4),
     # A multiplicative proposal without its Jacobian lowers the shape by 1, as here.
-    Recipe("wrong law", partial(_gamma_less_4, 3), 4),
+    Recipe("wrong law", partial(_shifted_gamma, 3), 4),
 )
 
 
 @cache
 def lettered_runs(seed: int = 0) -> dict[str, tuple[str, Floats]]:
-    """For each letter, a diagnosis and the draws that earn it."""
+    """For each letter, the right diagnosis and the draws of that run."""
     rng = np.random.default_rng(seed)
     runs = {}
     for letter, index in zip(LETTERS, rng.permutation(len(RECIPES)), strict=True):
@@ -71,7 +71,7 @@ def lettered_runs(seed: int = 0) -> dict[str, tuple[str, Floats]]:
 
 # What a run would show if it had this diagnosis. A hint quotes the one that was claimed, so it
 # says where to look without naming the right one.
-SIGNS = {
+SYMPTOMS = {
     "healthy": "pass every test: R-hat, ESS, the mean against its MCSE, and unrelated chains",
     "burn-in": "begin far from where it settles, and have a second half that passes every test",
     "small steps": "move at almost every step, and still creep",
@@ -82,22 +82,21 @@ SIGNS = {
 }
 
 
-def judge_diagnoses(answer: Any) -> None:
-    """Require `answer` to map each letter to its diagnosis."""
+def diagnose_runs(rng: np.random.Generator, diagnoses: Any) -> None:
     require(
-        isinstance(answer, Mapping),
-        f"diagnoses should be a dict from letters to diagnoses, but it is {brief(answer)}.",
+        isinstance(diagnoses, Mapping),
+        f"diagnoses should be a dict from letters to diagnoses, but it is {brief(diagnoses)}.",
     )
-    given = {str(letter).upper(): str(name).strip().lower() for letter, name in answer.items()}
+    given = {str(letter).upper(): str(name).strip().lower() for letter, name in diagnoses.items()}
     require(given.keys() == set(LETTERS), "Give one diagnosis for each letter from A to H.")
     for letter, name in given.items():
         require(
-            name in SIGNS,
-            f"Run {letter} has {brief(name)}, which is not one of: {', '.join(SIGNS)}.",
+            name in SYMPTOMS,
+            f"Run {letter} has {brief(name)}, which is not one of: {', '.join(SYMPTOMS)}.",
         )
     for letter, (diagnosis, _) in lettered_runs().items():
         name = given[letter]
         require(
             name == diagnosis,
-            f'Look again at run {letter}. To be "{name}", it would have to {SIGNS[name]}.',
+            f'Look again at run {letter}. To be "{name}", it would have to {SYMPTOMS[name]}.',
         )

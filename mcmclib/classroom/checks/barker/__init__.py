@@ -7,10 +7,10 @@ import numpy as np
 from numpy.random import Generator
 
 from mcmclib._arguments import Floats, brief
-from mcmclib.classroom._judges.hastings import (
+from mcmclib.classroom.checks.barker.samplers import (
     OTHER_RULE,
     exact_matrix,
-    judge_sampler,
+    sampler,
     wrong_matrices,
 )
 from mcmclib.classroom.judging import (
@@ -20,6 +20,7 @@ from mcmclib.classroom.judging import (
     expect,
     function,
     hits_fit,
+    normalized,
     number,
     numbers,
     require,
@@ -28,11 +29,6 @@ from mcmclib.classroom.judging import (
 from mcmclib.finite import FiniteChain
 
 RULES = ("metropolis", "barker")
-
-
-def sampler(rule: str, rng: Generator, answer: Any) -> str:
-    judge_sampler(answer, rule, rng)
-    return "Its moves fit the exact matrix, and it copes with zeros and extreme weights."
 
 
 def two_state_example(rng: Generator, metropolis_accepts: Any, barker_accepts: Any) -> None:
@@ -185,7 +181,7 @@ def _law_of_total(kind: str) -> Floats:
 
 
 def _totals_fit(totals: Floats, law: Floats) -> bool:
-    """Whether the right shares of the averages are low, and are far out."""
+    """Whether the averages are below the mean, and far from it, as often as `law` says."""
     seen, possible = (t / STEPS - LINEAR @ VALUES for t in (totals, np.arange(len(law))))
     hits = np.array([(seen < 0).sum(), (abs(seen) > 1.8).sum()])
     chances = np.array([law[possible < 0].sum(), law[abs(possible) > 1.8].sum()])
@@ -244,7 +240,7 @@ def law_without_repeats(rng: Generator, answer: Any) -> None:
         chain = FiniteChain.metropolis_hastings(log_weights, _random_matrix(rng, size))
         P, pi = chain.P, chain.stationary()
         stay = np.diag(P)
-        exact = FiniteChain((P - np.diag(stay)) / (1 - stay)[:, None]).stationary()
+        exact = FiniteChain(normalized(P - np.diag(stay))).stationary()
         given = numbers(law(P, pi), "The law", (size,))
         require(close(given.sum(), 1), f"A law sums to 1, but yours sums to {given.sum():.4g}.")
         mistakes = {
@@ -258,13 +254,12 @@ def law_without_repeats(rng: Generator, answer: Any) -> None:
             exact,
             "This is not the law of what is left. Each visit to x leaves one draw: how often, "
             "per step of the full chain, does a visit to x end?",
-            {hint: weights / weights.sum() for hint, weights in mistakes.items()},
+            {hint: normalized(weights) for hint, weights in mistakes.items()},
         )
 
 
 def _random_matrix(rng: Generator, size: int) -> Floats:
-    weights = rng.uniform(0.1, 1, (size, size)) ** 2
-    return weights / weights.sum(axis=1, keepdims=True)
+    return normalized(rng.uniform(0.1, 1, (size, size)) ** 2)
 
 
 TASKS = {

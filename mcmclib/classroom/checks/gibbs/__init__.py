@@ -9,13 +9,12 @@ from numpy.random import Generator
 from scipy.special import ndtr
 
 from mcmclib._arguments import Floats, brief
-from mcmclib.classroom._judges import gibbs_regression
-from mcmclib.classroom._judges.gibbs_sweeps import SWEEPS, judge_sweeps, sweeps_from
+from mcmclib.classroom.checks.gibbs import regression
+from mcmclib.classroom.checks.gibbs.sweeps import SWEEPS, judge_sweeps, sweeps_from
 from mcmclib.classroom.judging import (
     counts_fit,
-    diagnose,
-    draws_fit,
     expect,
+    expect_draws,
     function,
     number,
     numbers,
@@ -77,15 +76,11 @@ def _product(matrices: list[Any]) -> Floats:
     return reduce(np.matmul, matrices)
 
 
-def _truncated_cdf(x: Any, lower: Any, upper: Any, mean: Any, sd: Any) -> Floats:
+def _truncated_cdf(lower: float, upper: float, mean: Any, sd: float, x: Floats) -> Floats:
     side = np.where(lower > mean, -1, 1)  # work in the lower tail, where no digits cancel
     at, low, high = (ndtr(side * (value - mean) / sd) for value in (x, lower, upper))
     with np.errstate(invalid="ignore"):  # a faulty conditional may have no mass in the box
         return np.nan_to_num((at - low) / (high - low))
-
-
-def _follows(x: Floats, law: tuple[float, ...]) -> bool:
-    return draws_fit(x, lambda t: _truncated_cdf(t, *law))
 
 
 def truncated(rng: Generator, answer: Any) -> str:
@@ -102,21 +97,21 @@ def truncated(rng: Generator, answer: Any) -> str:
         )
         require(np.isin(x, [lower, upper]).mean() < 0.01, where + CLIPPED)
         require(np.ptp(x) > 0, "Every call gives the same draw. Use the rng that you are given.")
-        if not _follows(x, given):
-            mistakes = {
-                where + "sd is treated as a variance.": (lower, upper, mean, np.sqrt(sd)),
-                where + "the draws have the spread sd² in place of sd.": (*given[:3], sd**2),
-                where + "the bounds are read as standard deviations. Standardize them first.": (
-                    (mean + sd * lower, mean + sd * upper, mean, sd)
-                ),
-                where + "mean and sd are ignored.": (lower, upper, 0, 1),
-            }
-            diagnose(
-                partial(_follows, x),
-                mistakes,
-                where + "the draws have the wrong law. Between which two values should the "
-                "uniform lie, before it goes through the inverse CDF?",
-            )
+        mistakes = {
+            "sd is treated as a variance.": (lower, upper, mean, np.sqrt(sd)),
+            "the draws have the spread sd² in place of sd.": (lower, upper, mean, sd**2),
+            "the bounds are read as standard deviations. Standardize them first.": (
+                (mean + sd * lower, mean + sd * upper, mean, sd)
+            ),
+            "mean and sd are ignored.": (lower, upper, 0, 1),
+        }
+        expect_draws(
+            x,
+            partial(_truncated_cdf, lower, upper, mean, sd),
+            where + "the draws have the wrong law. Between which two values should the "
+            "uniform lie, before it goes through the inverse CDF?",
+            {where + hint: partial(_truncated_cdf, *law) for hint, law in mistakes.items()},
+        )
     return "The draws fit the exact law on all five intervals."
 
 
@@ -143,7 +138,7 @@ def _box_cdf(problem: Any, fault: str, j: int, values: Floats, states: Floats) -
     sd = H[j, j] ** (-1 if fault == "variance" else -0.5)
     if fault in ("marginal_sd", "alone"):
         sd = np.sqrt(covariance[j, j])
-    return _truncated_cdf(values, lower[j], upper[j], center, sd)
+    return _truncated_cdf(lower[j], upper[j], center, sd, values)
 
 
 def box(rng: Generator, answer: Any) -> str:
@@ -168,8 +163,7 @@ def box(rng: Generator, answer: Any) -> str:
             "The sweep leaves the box. Coordinate j must stay between lower[j] and upper[j].",
         )
         require(not ((results == lower) | (results == upper)).any(), CLIPPED)
-        mistakes = {hint: partial(_box_cdf, problem, fault) for fault, hint in BOX_FAULTS.items()}
-        judge_sweeps(results, x, names, partial(_box_cdf, problem, ""), mistakes)
+        judge_sweeps(results, x, names, partial(_box_cdf, problem), BOX_FAULTS)
     return "Each coordinate follows its full conditional, in two dimensions and in three."
 
 
@@ -211,8 +205,7 @@ def disks_sweep(rng: Generator, answer: Any) -> str:
             "and the ends of each chord, skip the gap between two chords, and let the second "
             "update see the result of the first.",
         )
-        mistakes = {hint: partial(_disks_cdf, disks, fault) for fault, hint in DISK_FAULTS.items()}
-        judge_sweeps(results, x, names, partial(_disks_cdf, disks, ""), mistakes)
+        judge_sweeps(results, x, names, partial(_disks_cdf, disks), DISK_FAULTS)
     return "Both updates are uniform on the chords."
 
 
@@ -281,8 +274,8 @@ TASKS = {
     3: box,
     4: disks_sweep,
     5: disks_run,
-    6: gibbs_regression.conditionals,
-    7: gibbs_regression.sweep,
-    8: gibbs_regression.autocorrelations,
+    6: regression.conditionals,
+    7: regression.sweep,
+    8: regression.autocorrelations,
     9: metropolized,
 }

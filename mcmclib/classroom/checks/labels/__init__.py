@@ -8,18 +8,14 @@ from numpy.random import Generator
 from scipy import stats
 from scipy.special import softmax
 
-from mcmclib.classroom._judges.mixture_sweeps import (
-    NO_WEIGHTS,
-    judge_gaussian,
-    judge_poisson,
-    parts,
-)
+from mcmclib.classroom.checks.labels.sweeps import NO_WEIGHTS, gaussian_sweep, parts, poisson_sweep
 from mcmclib.classroom.judging import (
     NotYet,
     close,
     counts_fit,
     expect,
     function,
+    normalized,
     number,
     numbers,
     require,
@@ -77,10 +73,10 @@ def allocation_probabilities(rng: Generator, answer: Any) -> None:
     mistakes = {NO_WEIGHTS: density, "A factor exp(-rate) is missing.": odds * np.exp(rates)}
     expect(
         numbers(chances(y, weights, rates), "The result", (4, 3)),
-        odds / odds.sum(axis=1, keepdims=True),
+        normalized(odds),
         "The probabilities are off. Each row is weight times Poisson probability, scaled to sum "
         "to 1.",
-        {hint: wrong / wrong.sum(axis=1, keepdims=True) for hint, wrong in mistakes.items()}
+        {hint: normalized(wrong) for hint, wrong in mistakes.items()}
         | {
             "The rows are in the right proportions, but must each sum to 1.": odds,
             "The columns sum to 1. It is the rows that should.": odds / odds.sum(axis=0),
@@ -93,11 +89,6 @@ def allocation_probabilities(rng: Generator, answer: Any) -> None:
         "Small counts are right, but counts and rates in the thousands are not. Work in logs, "
         "and subtract each row's own largest entry before taking exponentials.",
     )
-
-
-def poisson_sweep(rng: Generator, answer: Any) -> str:
-    judge_poisson(answer, rng)
-    return "A sweep has the law that enumerating all the allocations gives."
 
 
 def count_switches(rng: Generator, answer: Any) -> None:
@@ -190,11 +181,6 @@ def co_clustering(rng: Generator, answer: Any) -> None:
             ),
         },
     )
-
-
-def gaussian_sweep(rng: Generator, answer: Any) -> str:
-    judge_gaussian(answer, rng)
-    return "The weights, means and precisions all have their exact conditional laws."
 
 
 def best_permutation(rng: Generator, answer: Any) -> None:

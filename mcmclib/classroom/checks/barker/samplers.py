@@ -1,7 +1,7 @@
-"""Judging a student's Metropolis-Hastings sampler on a finite space.
+"""Tasks 1 and 2: a Metropolis-Hastings sampler on a finite space.
 
 It is judged by its moves and not by its histogram, which is the same under both acceptance rules.
-Where the moves are wrong, they are held against the exact matrices of the usual mistakes.
+Where the moves are wrong, they are compared with the exact matrices of the usual mistakes.
 """
 
 from collections.abc import Callable
@@ -17,9 +17,10 @@ from mcmclib._arguments import Floats, brief
 from mcmclib.classroom.judging import (
     NotYet,
     counts_fit,
-    diagnose,
+    expect_counts,
     function,
     move_counts,
+    normalized,
     numbers,
     require,
 )
@@ -104,8 +105,8 @@ def wrong_matrices(log_weights: Floats, Q: Floats, rule: str) -> dict[str, Float
     return matrices
 
 
-def judge_sampler(answer: Any, rule: str, rng: Generator) -> None:
-    """Raise `NotYet` unless `answer(log_weights, Q, x0, n, rng)` samples by this rule.
+def sampler(rule: str, rng: Generator, answer: Any) -> str:
+    """Check that `answer(log_weights, Q, x0, n, rng)` samples by this rule.
 
     It makes three statistical tests. Mild problems come first, so that the hint is about the most
     basic mistake.
@@ -121,30 +122,30 @@ def judge_sampler(answer: Any, rule: str, rng: Generator) -> None:
     _ordinary_moves(run, rule, seed + 2)
     _zeros(run, rule, seed + 3)
     _extreme_weights(run, rule, seed + 4)
+    return "Its moves fit the exact matrix, and it copes with zeros and extreme weights."
 
 
 def _ordinary_moves(run: Run, rule: str, seed: int) -> None:
     counts = _moves(run(LOG_WEIGHTS, PROPOSAL, 0, 24_000, seed), LOG_WEIGHTS)
     P = exact_matrix(LOG_WEIGHTS, PROPOSAL, rule)
-    if counts_fit(counts, P):
-        return
     jumps = P - np.diag(np.diag(P))
     accepted = jumps + np.diag(np.diag(PROPOSAL)) * (0.5 if rule == "barker" else 1)
     mistakes = wrong_matrices(LOG_WEIGHTS, PROPOSAL, rule) | {
         f"Only accepted proposals are kept, as if you retried after a rejection. {REPEATS}": (
-            accepted / accepted.sum(axis=1, keepdims=True)
+            normalized(accepted)
         ),
-        f"The chain never stays where it is. {REPEATS}": jumps / jumps.sum(axis=1, keepdims=True),
+        f"The chain never stays where it is. {REPEATS}": normalized(jumps),
     }
     expected = counts.sum(axis=1, keepdims=True) * P
     x, y = np.unravel_index((abs(counts - expected) / np.sqrt(expected + 1)).argmax(), P.shape)
-    diagnose(
-        partial(counts_fit, counts),
-        mistakes,
+    expect_counts(
+        counts,
+        P,
         f"With weights {brief(np.exp(LOG_WEIGHTS).round())} and Q = {PROPOSAL.tolist()}, your "
         f"chain went from {x} to {y} in {counts[x, y]:,} of {counts[x].sum():,} tries, which is "
         f"too {'many' if counts[x, y] > expected[x, y] else 'few'}. Is all that depends on x "
         "updated when x is, and does each step draw a fresh uniform?",
+        mistakes,
     )
 
 
@@ -189,7 +190,7 @@ def _extreme_weights(run: Run, rule: str, seed: int) -> None:
 
 
 def _moves(path: Path, log_weights: Floats) -> NDArray[np.intp]:
-    """The counts of moves, within quotas that a right sampler is all but sure to fill."""
+    """Count a fixed number of moves from each state: 70% of its expected visits."""
     return move_counts(path, (0.7 * len(path) * softmax(log_weights)).astype(int))
 
 
@@ -212,7 +213,7 @@ class _Rationed(Generator):
 
 
 def _run(sampler: Any, log_weights: Floats, Q: Floats, x0: int, n: int, seed: int) -> Path:
-    """The student's draws, once they are seen to be n states."""
+    """Run the student's sampler, and require a path of n valid states."""
     try:
         draws = sampler(log_weights, Q, x0, n, _Rationed(seed, n))
     except NotYet as hint:

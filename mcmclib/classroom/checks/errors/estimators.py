@@ -1,4 +1,4 @@
-"""Judges a student's autocorrelations, batch means and R-hat against the library's."""
+"""Tasks 1 to 3: autocorrelations, batch means and R-hat, compared with the library's."""
 
 import math
 from typing import Any
@@ -12,7 +12,7 @@ from mcmclib._arguments import Floats
 from mcmclib.classroom.judging import close, expect, function, has_length, number, numbers, require
 
 
-def _wandering(rng: Generator, *shape: int) -> Floats:
+def _random_walk(rng: Generator, *shape: int) -> Floats:
     """Correlated draws, far from mean 0 and variance 1, so that every slip changes the result."""
     return 10 + 3 * rng.normal(size=shape).cumsum(axis=-1)
 
@@ -20,7 +20,7 @@ def _wandering(rng: Generator, *shape: int) -> Floats:
 def autocorrelations(rng: Generator, answer: Any) -> None:
     acf = function(answer, "acf(x, max_lag)")
     for n, max_lag in [(40, 12), (25, 24)]:
-        x = _wandering(rng, n)
+        x = _random_walk(rng, n)
         given = acf(x, max_lag)
         require(
             not has_length(given, max_lag),
@@ -52,7 +52,7 @@ def autocorrelations(rng: Generator, answer: Any) -> None:
 def batch_interval(rng: Generator, answer: Any) -> None:
     interval = function(answer, "batch_interval(x, length, level)")
     for n, length, level in [(60, 12, 0.95), (56, 7, 0.8)]:
-        x = _wandering(rng, n)
+        x = _random_walk(rng, n)
         low, high = numbers(interval(x, length, level), "The interval", (2,))
         require(low < high, "Return (low, high), the two ends of the interval, in that order.")
         require(close((low + high) / 2, x.mean()), "The interval is not centered on the mean.")
@@ -84,7 +84,7 @@ def batch_interval(rng: Generator, answer: Any) -> None:
         }
         expect((high - low) / 2, t * error, "The center is right, but the width is not.", mistakes)
 
-    x = _wandering(rng, 47)
+    x = _random_walk(rng, 47)
     ends = numbers(interval(x, 10, 0.95), "The interval", (2,))
     allowed = []
     for kept in (x[7:], x[:-7]):
@@ -100,7 +100,7 @@ def batch_interval(rng: Generator, answer: Any) -> None:
 def r_hats(rng: Generator, rhat: Any, split_rhat: Any) -> None:
     classic, split = function(rhat, "rhat(chains)"), function(split_rhat, "split_rhat(chains)")
     for m, n in [(3, 20), (5, 12)]:
-        x = _wandering(rng, m, n)
+        x = _random_walk(rng, m, n)
         exact, means = diagnostics.rhat(x, "classic"), x.mean(axis=1)
         W, B = x.var(axis=1, ddof=1).mean(), n * means.var(ddof=1)
         parts = {

@@ -9,14 +9,8 @@ from scipy import special, stats
 
 from mcmclib import datasets, diagnostics
 from mcmclib._arguments import Floats, brief
-from mcmclib.classroom._judges.probit_samplers import (
-    draw_beta,
-    draw_latent,
-    gibbs,
-    on_a_grid,
-    regression,
-    rescale,
-)
+from mcmclib.classroom.checks.probit import samplers
+from mcmclib.classroom.checks.probit.samplers import on_a_grid, regression
 from mcmclib.classroom.judging import NotYet, close, expect, function, has_length, numbers, require
 
 
@@ -129,7 +123,7 @@ def _finney_likelihood() -> tuple[Floats, Floats]:
 
 
 def _misfit(draws: Floats, prior: Any) -> float:
-    """How many Monte Carlo errors the worst center or spread is from what this prior gives."""
+    """The largest error of a center or spread under this prior, in Monte Carlo errors."""
     grid, likelihood = _finney_likelihood()
     squares = (grid**2).sum(axis=1)
     p = likelihood * sum(weight / sd**3 * np.exp(-squares / (2 * sd**2)) for weight, sd in prior)
@@ -238,13 +232,13 @@ def is_separated(rng: Generator, answer: Any) -> str:
 
 
 TASKS = {
-    1: draw_latent,
-    2: draw_beta,
-    3: gibbs,
+    1: samplers.draw_latent,
+    2: samplers.draw_beta,
+    3: samplers.gibbs,
     4: normal_conditional,
     5: mixture_weights,
     6: runs_with_priors,
     7: predict,
     8: is_separated,
-    9: rescale,
+    9: samplers.rescale,
 }

@@ -1,10 +1,11 @@
-"""Judges the random steps of a student's probit sampler against their exact laws."""
+"""Tasks 1 to 3 and 9: the random steps of a probit sampler, against their exact laws."""
 
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 from scipy import special, stats
 
 from mcmclib._arguments import Floats
@@ -110,9 +111,8 @@ def draw_latent(rng: Generator, answer: Any) -> str:
     return "The draws have the right law, even 100 standard deviations out."
 
 
-def _fit_normal(draws: Floats, law: tuple[Any, Any]) -> bool:
+def _fit_normal(draws: Floats, mean: Floats, covariance: NDArray[np.floating]) -> bool:
     """Whether draws fit a mean and a covariance. It makes two statistical tests."""
-    mean, covariance = law
     z = np.linalg.solve(np.linalg.cholesky(covariance), (draws - mean).T)
     return draws_fit(z, special.ndtr) and draws_fit((z**2).sum(axis=0), stats.chi2(len(z)).cdf)
 
@@ -131,22 +131,21 @@ def draw_beta(rng: Generator, answer: Any) -> None:
     _require_variety(draws)
     V = np.linalg.inv(Z.T @ Z)
     mean, L = V @ Z.T @ w, np.linalg.cholesky(V)
-    if not _fit_normal(draws, (mean, V)):
-        covariances = {
-            "The noise is multiplied by V. It needs a square root of V.": V @ V,
-            "Z'Z is the precision, not the covariance.": Z.T @ Z,
-            "Your Cholesky factor is transposed. L @ z has the covariance L L'.": L.T @ L,
-            "The coordinates are drawn independently, but they are correlated.": V * np.eye(3),
-            "The noise has the identity as its covariance.": np.eye(3),
-        }
-        centered = _fit_normal(draws, (draws.mean(axis=0), V))
-        diagnose(
-            partial(_fit_normal, draws),
-            {hint: (mean, covariance) for hint, covariance in covariances.items()},
-            "The covariance is right, but the mean is not the least squares fit."
-            if centered
-            else "The covariance is off. The variance of w is known to be 1: do not estimate it.",
-        )
+    covariances = {
+        "The noise is multiplied by V. It needs a square root of V.": V @ V,
+        "Z'Z is the precision, not the covariance.": Z.T @ Z,
+        "Your Cholesky factor is transposed. L @ z has the covariance L L'.": L.T @ L,
+        "The coordinates are drawn independently, but they are correlated.": V * np.eye(3),
+        "The noise has the identity as its covariance.": np.eye(3),
+    }
+    require_fit(
+        partial(_fit_normal, draws, mean),
+        V,
+        covariances,
+        "The covariance is right, but the mean is not the least squares fit."
+        if _fit_normal(draws, draws.mean(axis=0), V)
+        else "The covariance is off. The variance of w is known to be 1: do not estimate it.",
+    )
 
 
 def gibbs(rng: Generator, answer: Any) -> str:
@@ -200,12 +199,8 @@ def rescale(rng: Generator, answer: Any) -> None:
         close(draws, np.outer(g, w)) and g.min() > 0,
         "The new w must be the old one times a single positive number.",
     )
-
-    def fits(law: tuple[Floats, int]) -> bool:
-        return draws_fit(law[0], stats.chi2(law[1]).cdf)
-
     require_fit(
-        fits,
+        lambda law: draws_fit(law[0], stats.chi2(law[1]).cdf),
         (g**2 * squares, rows),
         {
             "The factor is the square of what it should be.": (g * squares, rows),

@@ -1,6 +1,5 @@
 """Set 4: Orion stars."""
 
-from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -8,18 +7,18 @@ import numpy as np
 from numpy.random import Generator
 
 from mcmclib._arguments import Floats, brief
-from mcmclib.classroom._judges.orion_walks import judge_proposal, judge_walk, squared_distances
+from mcmclib.classroom.checks.orion.samplers import better_proposal, squared_distances, walk
 from mcmclib.classroom.exact_walk import ExactWalk
 from mcmclib.classroom.judging import (
     NotYet,
     close,
-    diagnose,
     expect,
     function,
     has_length,
     number,
     numbers,
     require,
+    require_fit,
 )
 from mcmclib.models import Orion, TwoModes
 from mcmclib.proposals import gaussian
@@ -58,11 +57,6 @@ def log_density(rng: Generator, answer: Any) -> None:
     )
 
 
-def walk(rng: Generator, answer: Any) -> str:
-    judge_walk(answer, rng)
-    return "Its steps, its acceptance rate and the law that it keeps are all as they should be."
-
-
 def best_step_for_x(rng: Generator, rho_x: Any, best_sigma_x: Any) -> None:
     _judge_lag_one("x", None, MIXTURE.variance, rho_x, best_sigma_x)
 
@@ -93,30 +87,25 @@ def _lag_one(sigma: float, f: Any) -> float:
 
 
 def _judge_lag_one(name: str, f: Any, variance: float, rho: Any, best: Any) -> None:
-    given = numbers(rho, f"rho_{name}", (3,))
-    exact = np.array([_lag_one(sigma, f) for sigma in THREE_SIGMAS])
+    def at_three(f: Any, power: float = 1) -> Floats:
+        return np.array([_lag_one(sigma**power, f) for sigma in THREE_SIGMAS])
 
-    def fits(wanted: Floats) -> bool:
-        return bool((np.abs(given - wanted) <= SLACK * np.maximum(np.abs(wanted), 1)).all())
-
-    if not fits(exact):
-        mistakes = {
-            "The mean squared jump is twice the variance times 1 - rho.": 2 * exact - 1,
-            "These are 1 - rho.": 1 - exact,
-            "These are covariances. Divide by the variance.": exact * variance,
-            "sigma is the standard deviation of a step, not its variance.": np.array(
-                [_lag_one(sigma**0.5, f) for sigma in THREE_SIGMAS]
-            ),
-        }
-        if f is not None:
-            of_x = np.array([_lag_one(sigma, None) for sigma in THREE_SIGMAS])
-            mistakes["These are the correlations of x, not of the indicator."] = of_x
-        diagnose(
-            fits,
-            {f"rho_{name}: {hint}": wrong for hint, wrong in mistakes.items()},
-            f"rho_{name} is off by more than {SLACK}. A rejection is a jump of 0, and it counts. "
-            "If you simulate, start from exact draws and use a million of them.",
-        )
+    given, exact = numbers(rho, f"rho_{name}", (3,)), at_three(f)
+    mistakes = {
+        "The mean squared jump is twice the variance times 1 - rho.": 2 * exact - 1,
+        "These are 1 - rho.": 1 - exact,
+        "These are covariances. Divide by the variance.": exact * variance,
+        "sigma is the standard deviation of a step, not its variance.": at_three(f, power=0.5),
+    }
+    if f is not None:
+        mistakes["These are the correlations of x, not of the indicator."] = at_three(None)
+    require_fit(
+        lambda wanted: (np.abs(given - wanted) <= SLACK * np.maximum(np.abs(wanted), 1)).all(),
+        exact,
+        {f"rho_{name}: {hint}": wrong for hint, wrong in mistakes.items()},
+        f"rho_{name} is off by more than {SLACK}. A rejection is a jump of 0, and it counts. "
+        "If you simulate, start from exact draws and use a million of them.",
+    )
     sigma = number(best, f"best_sigma_{name}")
     least = min(_lag_one(s, f) for s in np.arange(3, 8, 0.25))
     require(
@@ -267,11 +256,7 @@ def _trips(nearest: Any, a: int, b: int, restart: bool = False) -> Floats:
     return np.array(lengths, dtype=float)
 
 
-def better_proposal(rng: Generator, answer: Any) -> str:
-    return judge_proposal(answer, rng)
-
-
-TASKS: dict[int, Callable[..., str | None]] = {
+TASKS = {
     1: log_density,
     2: walk,
     3: best_step_for_x,

@@ -1,4 +1,4 @@
-"""Judges a student's random walk sampler, and a proposal of their own for Orion."""
+"""Tasks 2 and 8: a random walk sampler, and a proposal of the student's own."""
 
 from typing import Any
 
@@ -11,11 +11,11 @@ from mcmclib._states import returned_number, returned_pair
 from mcmclib.classroom.judging import (
     NotYet,
     draws_fit,
+    expect_draws,
     function,
     hits_fit,
     numbers,
     require,
-    require_fit,
 )
 from mcmclib.diagnostics import autocorrelation_time
 from mcmclib.kernels.metropolis_hastings import metropolis_hastings
@@ -36,7 +36,7 @@ def squared_distances(x: Floats) -> Floats:
     return (x[..., :1] - a) ** 2 + (x[..., 1:] - b) ** 2
 
 
-def judge_walk(answer: Any, rng: Generator) -> None:
+def walk(rng: Generator, answer: Any) -> str:
     """Judge ``random_walk(log_density, starts, sigma, n, rng)``, which runs many chains."""
     signature = "random_walk(log_density, starts, sigma, n, rng)"
     guarded = function(answer, signature)
@@ -46,7 +46,7 @@ def judge_walk(answer: Any, rng: Generator) -> None:
         shape = (len(starts), n, starts.shape[1])
         return np.hstack([starts[:, None], numbers(draws, "The result", shape)])
 
-    # On a flat target every proposal is accepted, which lays the steps bare.
+    # On a flat target every proposal is accepted, so the steps are the proposals.
     starts = rng.normal(size=(300, 2))
     steps = np.diff(paths(lambda x: 0 * x[..., 0], starts, SIGMA, 7), axis=1)
     _judge_steps(steps)
@@ -60,6 +60,7 @@ def judge_walk(answer: Any, rng: Generator) -> None:
         "It fails in one dimension when the log density is near -5000. Compare logs: the "
         "densities themselves underflow to 0.",
     )
+    return "Its steps, its acceptance rate and the law that it keeps are all as they should be."
 
 
 def _log_normal(x: Floats) -> Floats:
@@ -81,18 +82,17 @@ def _judge_steps(steps: Floats) -> None:
         not np.allclose(steps[..., 0], steps[..., 1]),
         "Both coordinates take the same step. Draw noise with the shape of x.",
     )
-    require_fit(
-        lambda law: draws_fit(steps, law.cdf),
-        stats.norm(0, SIGMA),
-        {
-            "sigma is the standard deviation of a step, not its variance.": stats.norm(
-                0, SIGMA**0.5
-            ),
-            "The steps have standard deviation sigma squared.": stats.norm(0, SIGMA**2),
-            "The steps do not depend on sigma.": stats.norm(),
-            "The steps are uniform. Make them Gaussian.": stats.uniform(-SIGMA, 2 * SIGMA),
-        },
+    mistakes = {
+        "sigma is the standard deviation of a step, not its variance.": stats.norm(0, SIGMA**0.5),
+        "The steps have standard deviation sigma squared.": stats.norm(0, SIGMA**2),
+        "The steps do not depend on sigma.": stats.norm(),
+        "The steps are uniform. Make them Gaussian.": stats.uniform(-SIGMA, 2 * SIGMA),
+    }
+    expect_draws(
+        steps,
+        stats.norm(0, SIGMA).cdf,
         "The steps are not N(0, sigma²). Propose the current state plus sigma times noise.",
+        {hint: law.cdf for hint, law in mistakes.items()},
     )
 
 
@@ -129,7 +129,7 @@ def _judge_acceptance(x: Floats) -> None:
     )
 
 
-def judge_proposal(answer: Any, rng: Generator) -> str:
+def better_proposal(rng: Generator, answer: Any) -> str:
     """Judge ``propose(x, rng)``: first that it samples Orion, then how fast."""
     propose, orion = function(answer, "propose(x, rng)"), Orion()
     kernel = metropolis_hastings(orion, propose)

@@ -6,7 +6,7 @@ faulty conditional shows whether that is the fault that the sweep has.
 """
 
 import itertools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,8 +14,9 @@ import numpy as np
 from mcmclib._arguments import Floats, brief
 from mcmclib.classroom.judging import NotYet, numbers, require, uniform_fit
 
-#: `cdf(j, values, states)`: for each row, the CDF of coordinate j given the rest of that state.
-Conditionals: TypeAlias = Callable[[int, Floats, Floats], Floats]
+#: `cdf(fault, j, values, states)`: for each row, the CDF of coordinate j given the rest of that
+#: state. The fault "" gives the right one.
+Conditionals: TypeAlias = Callable[[str, int, Floats, Floats], Floats]
 
 SWEEPS = 1500
 STALE = (
@@ -25,7 +26,7 @@ STALE = (
 
 
 def sweeps_from(sweep: Any, start: Floats, names: Sequence[str], *rest: Any) -> Floats:
-    """The results of many sweeps from one start, once it is seen that every coordinate moves."""
+    """The results of many sweeps from one start. Each sweep must move every coordinate."""
     results = np.array(
         [numbers(sweep(start, *rest), "The new state", start.shape) for _ in range(SWEEPS)]
     )
@@ -43,40 +44,36 @@ def sweeps_from(sweep: Any, start: Floats, names: Sequence[str], *rest: Any) -> 
 
 
 def judge_sweeps(
-    results: Floats,
-    start: Floats,
-    names: Sequence[str],
-    right: Conditionals,
-    mistakes: Mapping[str, Conditionals],
+    results: Floats, start: Floats, names: Sequence[str], cdf: Conditionals, faults: dict[str, str]
 ) -> None:
-    """Require draws from `right`, in any fixed order. It makes len(start) + 1 tests."""
+    """Require draws from the conditionals, in any fixed order. It makes len(start) + 1 tests."""
     orders = list(itertools.permutations(range(len(start))))
 
-    def uniforms(cdf: Conditionals, order: Sequence[int], stale: bool = False) -> Floats:
+    def uniforms(fault: str, order: Sequence[int], stale: bool = False) -> Floats:
         states, u = np.tile(start, (len(results), 1)), np.empty(results.T.shape)
         for j in order:
-            u[j] = cdf(j, results[:, j], states)
+            u[j] = cdf(fault, j, results[:, j], states)
             if not stale:
                 states[:, j] = results[:, j]
         return u
 
-    def fitting(cdf: Conditionals, stale: bool = False) -> list[Floats]:
-        tried = (uniforms(cdf, order, stale) for order in orders)
+    def fitting(fault: str, stale: bool = False) -> list[Floats]:
+        tried = (uniforms(fault, order, stale) for order in orders)
         return [u for u in tried if all(map(_is_uniform, u))]
 
-    if found := fitting(right):
+    if found := fitting(""):
         require(
             any(_is_uniform((u[0] - u[1]) % 1) for u in found),
             "The updates share their randomness. Each needs a random number of its own.",
         )
         return
-    require(not fitting(right, stale=True), STALE)
+    require(not fitting("", stale=True), STALE)
     misfits = [
-        (max(map(_distance, u)), hint) for hint, wrong in mistakes.items() for u in fitting(wrong)
+        (max(map(_distance, u)), hint) for fault, hint in faults.items() for u in fitting(fault)
     ]
     if misfits:
         raise NotYet(min(misfits)[1])
-    culprit = next(j for j, u in enumerate(uniforms(right, orders[0])) if not _is_uniform(u))
+    culprit = next(j for j, u in enumerate(uniforms("", orders[0])) if not _is_uniform(u))
     raise NotYet(
         f"From x = {brief(start.round(3))}, the new {names[culprit]} does not follow its full "
         "conditional, given the newest values of the others. Draw one coordinate at a time, and "

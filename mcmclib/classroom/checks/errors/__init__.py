@@ -9,8 +9,8 @@ from scipy import linalg, stats
 
 from mcmclib import diagnostics
 from mcmclib._arguments import Floats
-from mcmclib.classroom._judges.ailments import judge_diagnoses
-from mcmclib.classroom._judges.estimators import autocorrelations, batch_interval, r_hats
+from mcmclib.classroom.checks.errors.diagnoses import diagnose_runs
+from mcmclib.classroom.checks.errors.estimators import autocorrelations, batch_interval, r_hats
 from mcmclib.classroom.judging import (
     expect,
     function,
@@ -75,10 +75,6 @@ def _exact_coverage(length: int) -> float:
     sines = np.sin((np.arange(200) + 0.5) * np.pi / 400)
     logs = np.log1p(-np.outer(1 / sines**2, negative) / positive).sum(axis=1)
     return float(1 - np.exp(-logs / 2).mean())
-
-
-def diagnoses(rng: Generator, diagnoses: Any) -> None:
-    judge_diagnoses(diagnoses)
 
 
 def _thinned_time(rho: Floats, k: int) -> float:
@@ -206,7 +202,7 @@ TASKS = {
     2: batch_interval,
     3: r_hats,
     4: measured_coverage,
-    5: diagnoses,
+    5: diagnose_runs,
     6: thinning_efficiency,
     7: thinning_factor,
     8: expected_average,

@@ -1,4 +1,4 @@
-"""The regression tasks of set 8. The state is (beta0, beta1, precision)."""
+"""Tasks 6 to 8: linear regression. The state is (beta0, beta1, precision)."""
 
 from functools import partial
 from typing import Any
@@ -9,7 +9,7 @@ from scipy.special import gammainc, ndtr
 
 from mcmclib import datasets
 from mcmclib._arguments import Floats
-from mcmclib.classroom._judges.gibbs_sweeps import judge_sweeps, sweeps_from
+from mcmclib.classroom.checks.gibbs.sweeps import judge_sweeps, sweeps_from
 from mcmclib.classroom.judging import NotYet, expect, function, numbers, require
 
 NAMES = ("beta0", "beta1", "precision")
@@ -53,7 +53,7 @@ def _cdf(z: Floats, y: Floats, fault: str, j: int, values: Floats, states: Float
 
 
 def _problem(rng: Generator, rows: int) -> tuple[Floats, Floats, Floats]:
-    """So few rows and so little noise that the prior matters."""
+    """A state and a data set (z, y), small enough for the prior to matter."""
     z = np.linspace(0.5, 3, rows) + rng.uniform(-0.1, 0.1, rows)
     return np.array([0.4, 0.9, 4.0]), z, 1 + 0.5 * z + 0.8 * (-1.0) ** np.arange(rows)
 
@@ -84,8 +84,7 @@ def sweep(rng: Generator, answer: Any) -> str:
             (results[:, 2] > 0).all(),
             "The new precision is not always positive. The order is (beta0, beta1, precision).",
         )
-        mistakes = {hint: partial(_cdf, z, y, fault) for fault, hint in FAULTS.items()}
-        judge_sweeps(results, x, NAMES, partial(_cdf, z, y, ""), mistakes)
+        judge_sweeps(results, x, NAMES, partial(_cdf, z, y), FAULTS)
     return "Each coordinate follows its full conditional, given the newest values of the others."
 
 
