@@ -21,6 +21,7 @@
 
 # %%
 import math
+import warnings
 from itertools import pairwise
 
 import numpy as np
@@ -254,7 +255,7 @@ judge("hit-and-run", lambda body: mc.sample(body.hit_and_run(), n, burn_in=1000,
 # %% [markdown]
 # ## Five samplers, block by block
 #
-# All five agree with the exact answer, within their own error bars. To compare those, cut each run into 20 blocks of 5,000 draws and plot the mean of each block, as batch means did in [lecture 9](09_error_bars.ipynb). The tighter the cluster, the better the sampler.
+# On $f$, all five agree with the exact answer, within their own error bars. To compare those, cut each run into 20 blocks of 5,000 draws and plot the mean of each block, as batch means did in [lecture 9](09_error_bars.ipynb). The tighter the cluster, the better the sampler.
 
 # %%
 samplers = ["rejection", "independence", "multiplicative", "Gibbs", "hit-and-run"]
@@ -269,9 +270,62 @@ taus = pd.Series({key: mc.diagnostics.autocorrelation_time(run) for key, run in 
 taus.unstack().loc[samplers].round(1).rename_axis(columns="autocorrelation time")
 
 # %% [markdown]
-# Rejection has $\tau = 1$, but remember its hidden price of 1.5 or 49 proposals a draw. The independence chain is near the 2.0 and 98 that the proposition predicts: excellent on the loose body, poor on the tight one. The multiplicative chain, the most elaborate of the five, has the longest $\tau$. It changes a coordinate by about 20% in an accepted step, and takes a long random walk to make a small one large. Like a proposal with light tails, it also seldom reaches the deep interior, and sticks there when it does. But mind the units. Its draw is one step, and hit-and-run's is ten, so step for step it is hit-and-run that comes last on the tight body.
+# Rejection has $\tau = 1$, but remember its hidden price of 1.5 or 49 proposals a draw. The independence chain is near the 2.0 and 98 that the proposition predicts: excellent on the loose body, poor on the tight one. The multiplicative chain, the most elaborate of the five, changes a coordinate by about 20% in an accepted step, and takes a long random walk to make a small one large. Do not rank it by its row of the table: the next section shows that those two numbers are not its $\tau$.
 #
 # Gibbs is nearly as good as independent draws, whatever share of the simplex is left. It beats hit-and-run because this body suits it: ten of the twelve walls are parallel to all the axes but one. A typical point is close to some wall $x_j = 0$, which cuts short a chord in a random direction and does not hinder a move along any other axis. Hit-and-run is also several times slower on the tight body than on the loose one. The reason is not size but shape: the tight body still reaches 1 along the axes of the three cheapest projects, and less than 0.3 along those of the three dearest.
+#
+# ## An error bar that cannot be trusted
+#
+# We know a second exact answer. Since $\Pr(s(X) \le t) = t^{10}$, the mean of $s$ is $10/11$. Here are 20 runs of the multiplicative chain on the tight body, each as long as before, and 20 with a wider proposal.
+
+# %%
+def s(x):
+    return np.maximum(x.sum(axis=-1), x @ a / tight.cut)
+
+
+s_runs = {}
+for alpha, beta in (0.04, 0.05), (0.4, 0.2):
+    kernel = tight.multiplicative(alpha, beta)
+    runs = (mc.sample(kernel, n, burn_in=1000, rng=seed) for seed in range(20))
+    s_runs[alpha, beta] = np.array([s(run.draws[0]) for run in runs])
+
+# %%
+for ax, (tuning, runs) in zip(plots.panels(2, sharey=True), s_runs.items(), strict=True):
+    means = runs.mean(axis=1)
+    with warnings.catch_warnings(record=True) as warned:
+        warnings.simplefilter("always")
+        bars = 2 * np.array([mc.diagnostics.mcse(run) for run in runs])
+    ax.errorbar(range(20), means, bars, fmt="o", markersize=3)
+    plots.exact_line(10 / 11, ax=ax, label=None)
+    ax.set(xlabel="seed", ylabel="mean of $s$", xticks=range(0, 20, 5), ylim=(0.895, 0.925))
+    ax.set_title(r"$\alpha = {}$, $\beta = {}$".format(*tuning))
+    ax.label_outer()
+    misses = np.sum(abs(means - 10 / 11) > bars)
+    print(f"alpha = {tuning[0]}: {misses} of 20 bars miss, and mcse warns of {len(warned)}")
+    print(f"  a typical run gets down to s = {np.median(runs.min(axis=1)):.2f}")
+
+# %% [markdown]
+# The bars are two standard errors each way, so about one in 20 should miss. On the left nine do, all of them too high, and the shortest bars are the most wrong. Seed 14 errs the other way: its mean, 0.87, is off the chart, and it is the only run that draws a warning.
+#
+# The ratio (1) is right, and the fault is in the proposal. It always starts from near the far wall, so it seldom reaches the interior. To give the interior its share all the same, the chain must stay there for very long when it does arrive: over a hundred steps at $s = 0.7$, and thousands at $s = 0.6$. This is the light-tailed proposal of [lecture 7](07_other_proposals.ipynb) again. A typical run never gets below $s = 2/3$, where 1.7% of the volume lies, and an error bar knows only what the run has seen.
+#
+# Nor does a longer run settle on a value of $\tau$. It finds deeper traps.
+#
+# > **Proposition.** For the multiplicative chain, with any $\alpha$ and $\beta$, both $s$ and $f$ have $\tau = \infty$.
+#
+# <details><summary>Proof</summary>
+#
+# Let $h$ be $s$ or $f$, with mean $\mu > 0$, and let $B$ be the set where $s \le t$. Write $Q$ for the chance that a step of the stationary chain enters $B$. For any reversible chain,
+#
+# $$(\tau + 1) \operatorname{Var}_\pi(h) \ \ge\ 2\, \mathbb{E}_\pi\big[(h - \mu)\, \mathbf{1}_B\big]^2 \big/\, Q.$$
+#
+# This is the Cauchy-Schwarz inequality for the inner product $\langle u, v \rangle = \mathbb{E}_\pi[u\, (I - P)\, v]$. Take $v = \mathbf{1}_B$, which has $\langle v, v \rangle = Q$, and $u = \sum_{k \ge 0} P^k (h - \mu)$, which has $\langle u, u \rangle = (\tau + 1) \operatorname{Var}_\pi(h) / 2$. (If that sum diverges, put $\lambda^k$ into it and let $\lambda$ rise to 1.)
+#
+# Now $B$ is $K$ shrunk by the factor $t$, and $h$ shrinks with it, so the expectation is $t^{10} (t - 1)\, \mu$. From any $x$, a proposal has $s(y) \ge \min_i e^{Z_i} / (1 + \beta)$, so $Q \le 10\, \Phi\big(\log((1 + \beta)\, t) / \sqrt\alpha\big)$. As $t \to 0$, that falls faster than every power of $t$, and the lower bound grows without limit. $\square$
+#
+# </details>
+#
+# Averages still converge, but more slowly than $1 / \sqrt{n}$, and an estimate of $\tau$ is finite only because the run is. What matters in practice is how much probability the traps hold. The wider proposal, on the right, gets down to about $s = 0.35$, and leaves out less than one part in 10,000 of the volume, far too little to show in runs of this length. Its bars are both honest and shorter. So test an error bar where you know the answer, and on a quantity that looks where the chain seldom goes.
 #
 # ## Long, thin bodies
 #
@@ -399,6 +453,7 @@ ax.set(xlabel="seed", ylabel="volume");
 #
 # - Rejection and the independence chain both pay in inverse proportion to the share of the envelope that the body fills, and in many dimensions that share is usually tiny.
 # - A multiplicative proposal needs its Jacobian. Without it the draws are all feasible, and wrong.
+# - A correct chain that seldom enters a region must stick there. A run that has missed the region reports too small an error, and the true $\tau$ may be infinite.
 # - Gibbs and hit-and-run draw uniformly from a chord through the current point, with no tuning and no rejection. For a general density, any invariant update along the line will do.
 # - Both crawl in a long, thin, tilted body. Round it first.
 # - A volume is a product of moderate ratios, each estimated by a chain. Their relative errors add in squares.
