@@ -66,8 +66,8 @@ girls = 12 - boys
 
 def sweep(x, rng, a=1, b=1, c=1):
     alpha, theta = x
-    log_odds = np.log(alpha) + np.outer(boys, np.log(theta)) + np.outer(girls, np.log1p(-theta))
-    groups = rng.multinomial(families, softmax(log_odds, axis=1))  # shape (13, k)
+    log_terms = np.log(alpha) + np.outer(boys, np.log(theta)) + np.outer(girls, np.log1p(-theta))
+    groups = rng.multinomial(families, softmax(log_terms, axis=1))  # shape (13, k)
     alpha = rng.dirichlet(c + groups.sum(axis=0))
     theta = rng.beta(a + boys @ groups, b + girls @ groups)
     return np.array([alpha, theta])
@@ -86,7 +86,7 @@ left.legend()
 plots.trace(by_hand[:, 1].T, ax=right).set_ylabel(r"$\theta_1$ and $\theta_2$");
 
 # %% [markdown]
-# On the left, one binomial expects far too few lopsided families: there are three times as many with twelve boys, or twelve girls, as it allows. The mixture removes most of that excess. On the right, the chain wanders slowly. Twelve births say little about which kind a family is, so the allocations mostly echo the current parameters, and 6,115 echoes then pin the parameters near where they were. This is the slow zigzag of [lecture 13](13_when_gibbs_struggles.ipynb).
+# On the left, one binomial expects far too few lopsided families: there are three times as many with twelve boys, or twelve girls, as it allows. The mixture removes most of that excess. On the right, the chain wanders slowly. Twelve births say little about which kind a family is, so the allocations mostly echo the current parameters, and 6,115 echoes then pin the parameters near where they were. This is the slow zigzag of [lecture 13](13_when_gibbs_struggles.ipynb). With so few slow swings, this run is too short to tell us the parameters.
 #
 # The library's compiled sampler can afford a longer run. With three free parameters we can check it by summing the posterior over a grid that has $\theta_1 < \theta_2$. We sort each draw in the same way, for a reason that will fill the second half of this lecture.
 
@@ -155,24 +155,34 @@ def show_sweep(t):
 animate(show_sweep, [*range(10), *range(14, 120, 8)])
 
 # %% [markdown]
-# Each curve is a term of (1), and the galaxies below are marked by their allocations. Where curves overlap, a galaxy changes hands from sweep to sweep, and the curves follow their galaxies. In this run the first component stretches, and the other two share the middle. That is only one of the ways to spend three components. We shall see that a long run prefers another, in which the seven have a component to themselves.
+# Each curve is a term of (1), and the galaxies below are marked by their allocations. Where curves overlap, a galaxy changes hands from sweep to sweep, and the curves follow their galaxies. In this run the first component stretches, and the other two share the middle. That is only one of the ways to spend three components. We shall see that the posterior prefers another, in which the seven have a component to themselves.
 #
 # ## The averaged density
 #
-# Each draw of the parameters gives a whole curve (1). The average of those curves is the density of a new observation given the data, and their spread at each point gives a band. We fit $k = 3$ and $k = 6$ to our galaxies, and to 4,215 more from a survey of the Shapley Supercluster.
+# Each draw of the parameters gives a whole curve (1). The average of those curves is the density of a new observation given the data, and their spread at each point gives a band. We fit $k = 3$ and $k = 6$ to our galaxies, and to 4,215 more from a survey of the Shapley Supercluster. The smallest of the four problems gets by far the longest run, eight chains of 400,000 sweeps. The last section shows why.
 
 # %%
 shapley = mc.datasets.shapley()["velocity"].to_numpy() / 1000
-fits = {}
-for row, name, y, thin in zip(plots.panels(2, 2, height=5), ["galaxies", "shapley"], [galaxies, shapley], [100, 2], strict=True):
-    for ax, k in zip(row, [3, 6], strict=True):
-        model = mc.models.GaussianMixture(y, k)
-        trace = mc.sample(model.gibbs(), 2000, thin=thin, burn_in=1000, rng=6)
-        fits[name, k] = model, trace
-        plots.mixture_density(model, trace, ax=ax, limits=(0, 45), bins=45 if name == "galaxies" else 90)
-        ax.set(title=f"{name}, $k = {k}$", xlabel=SPEED, ylim=(0, 0.34 if name == "galaxies" else 0.2))
-        if (name, k) != ("shapley", 3):
-            ax.get_legend().remove()
+
+
+def fit(y, k, n, thin, chains=1):
+    model = mc.models.GaussianMixture(y, k)
+    return model, mc.sample(model.gibbs(), n, thin=thin, chains=chains, burn_in=1000, rng=6)
+
+
+fits = {
+    ("galaxies", 3): fit(galaxies, 3, 1000, thin=400, chains=8),
+    ("galaxies", 6): fit(galaxies, 6, 2000, thin=100),
+    ("shapley", 3): fit(shapley, 3, 2000, thin=2),
+    ("shapley", 6): fit(shapley, 6, 2000, thin=2),
+}
+
+# %%
+for ax, (name, k) in zip(plots.panels(2, 2, height=5).flat, fits, strict=True):
+    plots.mixture_density(*fits[name, k], ax=ax, limits=(0, 45), bins=45 if name == "galaxies" else 90)
+    ax.set(title=f"{name}, $k = {k}$", xlabel=SPEED, ylim=(0, 0.34 if name == "galaxies" else 0.2))
+    if (name, k) != ("shapley", 3):
+        ax.get_legend().remove()
 
 # %% [markdown]
 # For the 82 galaxies the bands are wide. Six components split the central clump in two, while three mostly cannot spare a component for that. The averaged curve is not itself a mixture of $k$ normals, but of thousands.
@@ -214,14 +224,14 @@ right.set(xlabel=r"$\sigma_1$", ylabel="log posterior");
 #
 # ## Label switching
 #
-# So far we have not asked where the components are. Here are the three means in the long run on the 82 galaxies.
+# So far we have not asked where the components are. Here are the three means in the first of the eight chains on the 82 galaxies.
 
 # %%
 three, trace = fits["galaxies", 3]
 
 ax = plots.panels()
 for j in range(3):
-    ax.plot(100 * np.arange(2000), trace["means"][0, :, j], ".", markersize=2.5, label=f"$\\mu_{j + 1}$")
+    ax.plot(400 * np.arange(1000), trace["means"][0, :, j], ".", markersize=2.5, label=f"$\\mu_{j + 1}$")
 ax.set(xlabel="sweep", ylabel=SPEED, ylim=(5, 42))
 ax.legend(ncols=3, loc="upper center", markerscale=4);
 
@@ -264,7 +274,7 @@ mc.verify.agree_mean(shuffled["weights"], 1 / 3, label=["alpha_1", "alpha_2", "a
 print("means:", ", ".join(f"{mean:.1f}" for mean in shuffled["means"][0].mean(axis=0)))
 
 # %% [markdown]
-# Every weight averages a third, and the three means have collapsed onto one value, up to Monte Carlo error. The sampler is answering exactly what we asked. The trouble is that "component 1" does not refer to anything.
+# Every weight averages a third, and the three means have collapsed onto one value. The sampler is answering exactly what we asked. The trouble is that "component 1" does not refer to anything.
 #
 # ## Questions that need no labels
 #
@@ -322,7 +332,29 @@ ax.figure.axes[0].set_ylabel(r"$\sigma_j$");
 #
 # ## Modes that are not copies
 #
-# Label switching is the harmless kind of multimodality. A mixture can also have modes that describe the data in really different ways, and shuffling labels does nothing to join those. To find them, start several chains, here with their means on randomly chosen galaxies, and compare an *invariant* quantity. The $\hat R$ of [lecture 8](08_convergence.ipynb) for $\mu_1$ raises a false alarm when two chains differ only in their labels, and shuffling can bring it near 1 while they differ in earnest.
+# Label switching is the harmless kind of multimodality. A mixture can also have modes that describe the data in really different ways, and shuffling labels does nothing to join those. To find them, run several chains and compare an *invariant* quantity. The $\hat R$ of [lecture 8](08_convergence.ipynb) for $\mu_1$ raises a false alarm when two chains differ only in their labels, and shuffling can bring it near 1 while they differ in earnest.
+#
+# We have already met two such modes. With $k = 3$, either the seven slowest galaxies have a component to themselves, or one wide component covers the stragglers on both sides. "Is some mean below 12?" tells these apart, and needs no labels. Importance sampling ([lecture 3](03_importance_sampling.ipynb)) over the eight parameters gives it the probability 0.87, to within 0.01. What do our eight chains say?
+
+# %%
+own_component = fits["galaxies", 3][1]["means"].min(axis=2) < 12
+
+ax = plots.panels(height=2.8)
+for chain, row in enumerate(own_component):
+    ax.fill_between(400 * np.arange(1000), chain - 0.4, chain + 0.4, where=~row, color="C1", step="mid")
+ax.set_yticks(range(8), [f"{share:.2f}" for share in own_component.mean(axis=1)])
+ax.set(xlabel="sweep", ylabel="each chain's estimate", title="spells with no mean below 12")
+
+print(f"ESS of all eight chains: {mc.diagnostics.ess(own_component):.0f}, in 3,200,000 sweeps")
+mc.verify.agree_mean(own_component, 0.87, label="Pr(some mean is below 12)")
+print(f"ESS of alpha_1 in the shuffled run: {mc.diagnostics.ess(shuffled['weights'][..., 0]):.0f}")
+
+# %% [markdown]
+# Each row is a chain. In 400,000 sweeps it visits the rarer mode fewer than ten times, and it is those visits that count, not the sweeps. So one chain has an ESS of about 30, and the estimates on the left run from 0.80 to 0.95. A run of 10,000 sweeps, which sounds ample for 82 points, will often see one mode only. Pooled, the chains agree with importance sampling. An ESS of about 250 is enough for our pictures of this fit, though it leaves the second digit in doubt.
+#
+# The last line is a warning. The shuffled run is the same slow chain, and half as long as one of these. Yet the ESS of a weight looks excellent, because fresh labels at every sweep hide the slow part. Measure the ESS of invariant quantities.
+#
+# With more data the valleys are deeper. For the Shapley survey we start four chains with their means on randomly chosen galaxies, and follow the log likelihood.
 
 # %%
 rng = np.random.default_rng(13)
@@ -343,7 +375,7 @@ ax.figure.axes[0].set_ylabel("log likelihood");
 # - Allocations turn a mixture into $k$ ordinary problems. Draw them with probability proportional to weight times density, $\sqrt{A_j}$ included; then draw Dirichlet weights, and each component from its own group.
 # - Components can be empty and the Gaussian likelihood is unbounded, so the priors must be proper, and they matter.
 # - Under a symmetric prior each mode has $k!$ copies, and all the labels have the same posterior. Averages by label mean nothing.
-# - Prefer invariant summaries, such as the averaged density and co-clustering, and judge convergence by invariant quantities too.
+# - Prefer invariant summaries, such as the averaged density and co-clustering, and judge convergence by invariant quantities too. Modes that are not copies can leave a very long run with a tiny ESS.
 # - An ordering gives useful labels only if that parameter separates the components. Stephens's relabeling needs no such parameter.
 #
 # In [exercise set 10](../exercises/10_label_switching.ipynb) you write these samplers, make their labels switch, and put the labels back. [Lecture 16](16_slice_sampling.ipynb) turns to slice sampling, in which an added variable makes a Gibbs sampler for any density.
