@@ -200,7 +200,7 @@ def at_temperature(T):
 explore(at_temperature, T=[1.5, 1.8, 2.0, 2.1, 2.2, 2.25, 2.269, 2.3, 2.35, 2.4, 2.5, 2.7, 3.0, 4.0], start={"T": 2.3})
 
 # %% [markdown]
-# Each blue dash is one state. Up to about $T = 2.2$ they huddle on the curve. Near $T_c$ they spread over most of the range, and from $T_c$ on their mean lies above the curve: an island as large as the grid cannot be told from a magnet. A finite grid rounds the transition off.
+# Each blue dash is one state. Up to about $T = 2.2$ they huddle on the curve. Near $T_c$ they spread over most of the range, and from $T_c$ on their mean lies above the curve: an island as large as the grid cannot be told from a magnet. A finite grid rounds the transition off. Do not read a value from the dot near $T_c$, though. At $T = 2.3$ the 300 states have an ESS of about 20, and other seeds put their mean anywhere from 0.27 to 0.43.
 #
 # ## Four starts
 #
@@ -220,7 +220,7 @@ for ax, T in zip(plots.panels(3, sharex=True, sharey=True), temperatures, strict
     print(f"T = {T}: over the second half, R-hat is {r_hats[0]:.2f} for the energy and {r_hats[1]:.2f} for m")
 
 # %% [markdown]
-# The dashed line is Kaufman's energy. At $T = 8$ the four chains fall into one small cloud within a few sweeps. (The ordered ones zigzag on the way, because most flips are accepted.) At the critical point they come near the right energy quickly, and then crawl sideways; none covers the range of $m$. At $T = 2$ the ordered starts stay in opposite corners, and each hot start slides into one of them. The energies agree with each other and with the exact value, and their $\hat R$ is content. It takes $m$ to show that each chain has seen only half of the target.
+# The dashed line is Kaufman's energy. At $T = 8$ the four chains fall into one small cloud within a few sweeps. (The ordered ones zigzag on the way, because most flips are accepted.) At the critical point they come near the right energy quickly, and then crawl sideways; none covers the range of $m$. At $T = 2$ the ordered starts stay in opposite corners, and each hot start slides into one of them. The energies agree with each other and with the exact value, and their $\hat R$ is content. It takes $m$ to show that each chain has seen only half of the target. (With 8 other seeds out of 20 the energy's $\hat R$ did object, because a hot start had not yet settled. That is a different trouble, and waiting cures it.)
 #
 # The hot starts at $T = 2$ have a longer way to go. Watch one. Will it order everywhere at once?
 
@@ -366,7 +366,7 @@ ax.set(xlabel="side $L$", ylabel=r"$\tau$ of $|m|$, in sweeps")
 ax.legend();
 
 # %% [markdown]
-# Doubling the side multiplies the checkerboard's $\tau$ by about four, and the other two by far less. A cluster sweep takes some twenty times as long as our tuned checkerboard sweep, so on a small grid the checkerboard holds its own on the clock. But tuning buys a constant factor, and a better algorithm changes the slope.
+# Doubling the side multiplies the checkerboard's $\tau$ by about four, and the other two by far less. Its last point is the least certain, with an ESS under 200: it lies at about 560, and a run four times as long gives 370. A cluster sweep takes some twenty times as long as our tuned checkerboard sweep, so on a small grid the checkerboard holds its own on the clock. But tuning buys a constant factor, and a better algorithm changes the slope.
 #
 # Clusters have their limits. The coin in step 2 is fair only because up and down are symmetric, so these plain versions need $B = 0$. Far above $T_c$ the clusters are a few spins each, and little is gained. And with Wolff's method, measure after a fixed *number of steps*. Measuring whenever $N$ spins have been flipped looks fairer, but it favors the states that follow a large cluster, and is biased.
 #
@@ -374,7 +374,7 @@ ax.legend();
 #
 # - Flipping one spin changes the energy by $2 x_j (J z_j + B)$. Metropolis and the heat bath need nothing else. Check them on a grid small enough to enumerate.
 # - Updating in a fixed order keeps $\pi$ invariant and can be very fast, but irreducibility needs a fresh look.
-# - Near a critical point, local moves need about $L^2$ sweeps to renew the state. Below it they stay in one mode, and the energy gives no warning.
+# - Near a critical point, local moves need about $L^2$ sweeps to renew the state. Below it they stay in one mode, and the energy need give no warning.
 # - Cluster moves cure both, by adding auxiliary variables that fit the move to the structure of the target.
 #
 # In [exercise set 7](../exercises/07_ising.ipynb) you write a sweep and a Wolff step, and locate the critical point from simulations alone. [Lecture 12](12_gibbs.ipynb) turns the heat bath into a method for any target whose conditional laws are known.

@@ -300,7 +300,7 @@ right.set(xlabel="width, or step size", ylabel="evaluations per effective draw")
 right.legend();
 
 # %% [markdown]
-# On the left, both slice samplers stay at the exact $\tau = 2$ across more than four orders of magnitude. On the right is the bill. Well tuned, Metropolis is the cheapest, by a factor of about two, so slice sampling is not a way to beat a good random walk. It is insurance against a bad one.
+# On the left, both slice samplers stay at the exact $\tau = 2$ across more than four orders of magnitude. On the right is the bill. Well tuned, Metropolis is the cheapest, by a factor of about two, so on this target slice sampling does not beat a good random walk. It is insurance against a bad one. (The two ends of the Metropolis curve rest on an ESS of about 200 or less, so read only their order of magnitude.)
 #
 # With too small a step $\sigma$, Metropolis diffuses and its cost grows like $1/\sigma^2$. Stepping out pays $1/w$, and doubling only $\log(1/w)$. With too large a step, Metropolis is nearly always rejected and its cost grows like $\sigma$. Shrinkage learns from every miss, cutting the interval by a constant factor on average, and pays $\log w$. Hence the practical rule: *if in doubt, choose the width too large*.
 #

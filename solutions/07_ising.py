@@ -449,7 +449,7 @@ check("ising.9", metropolis_cost, wolff_cost)
 
 # %% [markdown]
 # <!-- ### BEGIN SOLUTION -->
-# Already at $L = 16$ Wolff is ahead by a factor of some dozens, and the gap widens quickly: Metropolis has $z$ near 2, and Wolff's is a small fraction of that. Carrying a line from $L = 16$ out to 1000 gives only an order of magnitude, but it is enough to choose by. Metropolis would need a hundred thousand sweeps or more for each independent value (grids this small understate its $z$, which is 2.17), and Wolff of the order of ten.
+# Already at $L = 16$ Wolff is ahead by a factor of some dozens, and the gap widens quickly: Metropolis has $z$ near 2, and Wolff's is a small fraction of that. Random sites are not Metropolis at its best: `checkerboard()` costs about 20 sweeps at $L = 16$, and each is much quicker. But that changes the constant and not $z$, as the lecture showed. Carrying a line from $L = 16$ out to 1000 gives only an order of magnitude, but it is enough to choose by. Metropolis would need a hundred thousand sweeps or more for each independent value (grids this small understate its $z$, which is 2.17), and Wolff of the order of ten.
 #
 # At $T = 5$ Metropolis needs only about two sweeps, on a grid of any size. Wolff is still ahead by this count, but the count flatters it: its clusters are now a few spins each, and most of its work goes into bonds that fail. Where there is no long-range correlation, the simple sampler will do.
 # <!-- ### END SOLUTION -->

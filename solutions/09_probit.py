@@ -153,7 +153,7 @@ print(f"Pr(volume's is larger) = {larger.mean():.3f} ± {mc.diagnostics.mcse(lar
 
 # %% [markdown]
 # <!-- ### BEGIN SOLUTION -->
-# The start is forgotten within a few dozen steps, so a burn-in of 500 is generous. Its first step needs draws from more than 20 standard deviations out, which is where task 1 earns its keep. After that the three coefficients swell and shrink slowly, and together. The means agree with the grid. Volume has the larger coefficient with probability about 0.7, so the data do not settle which matters more.
+# The plot begins after the first step, which already brings the coefficients near 0: the start contradicts the data, so most of the $w_i$ hug zero. A burn-in of 500 is generous here. A start that is too steep in the *right* direction is worse, and from $(-20, 40, 40)$ the chain needs about 150 steps to come down. Our first step needs draws from more than 20 standard deviations out, which is where task 1 earns its keep. After that the three coefficients swell and shrink slowly, and together. The means agree with the grid. Volume has the larger coefficient with probability about 0.7, so the data do not settle which matters more.
 # <!-- ### END SOLUTION -->
 
 # %% [markdown]

@@ -79,8 +79,8 @@ check("labels.1", binomial_conditionals)
 # %%
 def allocation_probabilities(y, weights, rates):
     ### BEGIN SOLUTION
-    log_odds = np.log(weights) + np.outer(y, np.log(rates)) - rates
-    odds = np.exp(log_odds - log_odds.max(axis=1, keepdims=True))
+    log_terms = np.log(weights) + np.outer(y, np.log(rates)) - rates
+    odds = np.exp(log_terms - log_terms.max(axis=1, keepdims=True))
     return odds / odds.sum(axis=1, keepdims=True)
     ### END SOLUTION
 
@@ -158,7 +158,7 @@ print(f"posterior sd of the smaller rate: {rates.min(axis=1).std():.1f}")
 
 # %% [markdown]
 # <!-- ### BEGIN SOLUTION -->
-# The chain agrees with the grid. The maximum likelihood estimates are close, well within a posterior standard deviation, but a mode is not a mean and they need not be equal. The two rates wander slowly and together, since raising both and shifting weight to the lower one fits almost as well. They keep to their own sides.
+# The chain agrees with the grid. The maximum likelihood estimates are close, well within a posterior standard deviation, but a mode is not a mean and they need not be equal. The two rates wander slowly and together, since raising both and shifting weight to the lower one fits almost as well. So the run is worth less than it seems: a posterior standard deviation of 0.3 and an error of 0.03 mean an ESS of about 100, in 30,000 sweeps. Trust only the first decimal of a posterior mean, here and in tasks 5 to 7. In this run the rates keep to their own sides.
 # <!-- ### END SOLUTION -->
 
 # %% [markdown]
@@ -346,8 +346,8 @@ def gaussian_sweep(y, weights, means, precisions, prior, rng):
     ### BEGIN SOLUTION
     mu0, tau, beta, sigma0 = prior
     squares = (y[:, None] - means) ** 2
-    log_odds = np.log(weights) + np.log(precisions) / 2 - precisions * squares / 2
-    member = rng.multinomial(1, softmax(log_odds, axis=1))  # a single 1 in each row
+    log_terms = np.log(weights) + np.log(precisions) / 2 - precisions * squares / 2
+    member = rng.multinomial(1, softmax(log_terms, axis=1))  # a single 1 in each row
     sizes = member.sum(axis=0)
 
     weights = rng.dirichlet(1 + sizes)

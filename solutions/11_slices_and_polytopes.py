@@ -453,5 +453,5 @@ mc.verify.agree(estimate, volumes[-1], standard_error, label="volume")
 #
 # Two mistakes give an error bar that is too small. One is the binomial formula $\sqrt{p(1 - p)/n}$, which ignores the autocorrelation. The other is to report the error of the last stage alone.
 #
-# Darts are not quite hopeless in twelve dimensions: for an error of 5% they need $400 / (8.53 \times 10^{-6})$, or 47 million, against our 3.6 million steps. But their cost grows like $1/\text{volume}$, while the number of stages grows only like $\log(1/\text{volume})$.
+# Darts thrown at the cube are not quite hopeless in twelve dimensions: for an error of 5% they need $400 / (8.53 \times 10^{-6})$, or 47 million, against our 3.6 million steps. But their cost grows like $1/\text{volume}$, while the number of stages grows only like $\log(1/\text{volume})$. A well-chosen envelope beats both. By the formula above, $K(2)$ fills $1 - 12/2^{12}$, or 99.7%, of the simplex with $s = 2$, so a hundred darts thrown at that would do. The product of ratios is for bodies that have no such envelope.
 # <!-- ### END SOLUTION -->

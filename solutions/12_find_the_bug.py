@@ -333,6 +333,8 @@ mc.verify.agree_mean(rungs[:, 0] > 6, 1 - far_apart.cdf(6), label="Pr(x > 6)")
 # and we accept with probability $\min\{1, r\}$. An exchange that brings the higher density to the colder rung is always accepted.
 #
 # **(c)** The plain walk stays in the mode where it began. The hottest rung wanders over both modes and the valley between them, and exchanges hand its finds down to the cold rung, which changes modes many times. Only the cold rung has the law $\pi$, so only it may be averaged as it stands. The others exist to carry states across.
+#
+# This is no fair contest, since the plain walk's step suits one mode. With steps of 12 it jumps the valley directly, and has $\tau = 20$ for this probability, at one evaluation a step. Our ladder's error bar amounts to $\tau \approx 20$ as well, with four moves in each step. On a line, a tuned walk wins. Tempering is for many dimensions, where a long jump almost never lands in a mode.
 # <!-- ### END SOLUTION -->
 
 # %% [markdown]
