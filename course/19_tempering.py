@@ -211,7 +211,7 @@ print(f"round trips: {trace.statistics['round_trips'][0]:,}")
 print(f"tau for Betelgeuse: {mc.diagnostics.autocorrelation_time(nearest[..., orion.betelgeuse]):.0f}")
 
 # %% [markdown]
-# All eight probabilities are right. A step costs four evaluations of the density, so multiply $\tau$ by four before you compare it with lecture 6. It then beats the walk that was tuned to one star many times over, and is in the same range as the walk with long steps. But long steps find a mode by luck, which runs out in high dimensions. A cooling state is *led* to one.
+# All eight probabilities are right. A step costs four evaluations of the density, so multiply $\tau$ by four before you compare it with lecture 6. It then beats the walk that was tuned to one star many times over, and is in the same range as the walk with long steps. But long steps find a mode by luck, which runs out in high dimensions. A cooling state is *led* to one, provided that the mode is not much narrower than the others, as we shall see.
 #
 # A **round trip** is a state's journey from the coldest rung to the hottest and back. Each is a fresh chance to choose a mode. Count them, because the cold chain can seem to jump busily between modes when it is only passing the same few states around.
 #
@@ -279,7 +279,7 @@ mc.verify.agree_mean(means[:, 0] < means[:, 1], 0.5, label="Pr(mu_1 < mu_2), top
 # 2. **Resample.** Draw $N$ particles from the $N$, with chances proportional to their weights.
 # 3. **Move.** Give each a few steps of a chain that leaves $\pi_{\beta_k}$ invariant.
 #
-# This is **sequential Monte Carlo** (SMC) with **resample-move** steps (Gilks and Berzuini, 2001; Del Moral, Doucet and Jasra, 2006). Without resampling, the weights would multiply from stage to stage until one particle had them all. Without moves, resampling would leave many copies of a few points. The moves need not cross between modes: the weights see to it that each mode has its share.
+# This is **sequential Monte Carlo** (SMC) with **resample-move** steps (Gilks and Berzuini, 2001; Del Moral, Doucet and Jasra, 2006). Without resampling, the weights would multiply from stage to stage until one particle had them all. Without moves, resampling would leave many copies of a few points. The moves need not cross between modes, since the weights shift particles from one to another. But resampling can only copy: a mode that holds no particle gains none by it.
 #
 # There is a bonus. Let $Z_k$ be the integral of $\tilde\pi_{\beta_k}$. The mean weight $\bar w_k$ at stage $k$ estimates $Z_k / Z_{k-1}$, and $Z_0 = 1$. So the product $\hat Z = \bar w_1 \cdots \bar w_K$ estimates the normalizing constant $Z$ of $\tilde\pi$. It is the telescoping product of [lecture 17](17_polytopes.ipynb), with tempered laws in place of nested bodies. When $\tilde\pi$ is a prior times a likelihood, $Z$ is the **marginal likelihood**, or evidence, by which Bayesians compare models.
 #
@@ -376,7 +376,49 @@ for sd in [3, 30]:
     print(f"reference N(0, {sd}²): Z = {mc.sequential_monte_carlo(log_two_bumps, stats.norm(0, sd), rng=7).normalizer}")
 
 # %% [markdown]
-# With the narrow reference all 32 runs agree, to a small error, on half of the truth. The estimate is still unbiased, thanks to a run of astronomical weight that you will never see. An error bar measures how the runs differ, and cannot see what they all miss. The cure is the same as for a ladder that is too short: start wider, and see whether the answer changes. Going too wide costs only a few more stages.
+# With the narrow reference all 32 runs agree, to a small error, on half of the truth. The estimate is still unbiased, thanks to a run of astronomical weight that you will never see. An error bar measures how the runs differ, and cannot see what they all miss. Here the cure is the same as for a ladder that is too short: start wider, and see whether the answer changes.
+#
+# That check is not enough. Take an equal mixture of a broad normal law, centered at $(-3, \dots, -3)$ with standard deviation 1, and a narrow one at $(3, \dots, 3)$ with standard deviation 0.2. Then $Z = 1$, and the reference $N(0, 5^2 I)$ covers both with room to spare. We print $\hat Z$, and how many of the 32 runs end with any particle in the narrow mode. Predict: what happens as $d$ grows?
+
+
+# %%
+def log_unequal(x):  # one point, or many
+    d = x.shape[-1]
+    broad = -np.square(x + 3).sum(axis=-1) / 2
+    narrow = -np.square(x - 3).sum(axis=-1) / (2 * 0.2**2) - d * np.log(0.2)
+    return np.logaddexp(broad, narrow) - np.log(2) - d / 2 * np.log(2 * np.pi)
+
+
+rng = np.random.default_rng(8)
+for d, sd in [(2, 5), (4, 5), (4, 5), (4, 5), (10, 5), (10, 15)]:
+    reference = mc.models.MultivariateNormal(np.zeros(d), sd**2 * np.eye(d))
+    particles = mc.sequential_monte_carlo(log_unequal, reference, 200, rng=rng)
+    found = (particles.draws > 2).all(axis=-1).any(axis=-1).sum()
+    print(f"d = {d:2}, sd {sd:2}: {found:2} runs found it, Z = {particles.normalizer}")
+
+# %% [markdown]
+# In the plane all is well. At $d = 4$ only a few runs find the narrow mode, and they must make up for the rest. Here the trouble shows, if you look: the errors are large, and three repeats give very different answers. At $d = 10$ no run finds it, and **the trouble does not show at all**. We get half of the truth with a small error and no warning, and a reference three times as wide confirms the wrong answer.
+#
+# This is the blind spot of parallel tempering again. The narrow mode is the higher of the two only inside a small ball, and everywhere else the density leads a particle toward the broad one. The ball holds 4% of the reference in the plane, and a few parts in a million at $d = 10$. While the law is hot, the ball has too little mass to keep a particle. When it is cold enough to favor the ball, the moves can no longer get there.
+#
+# More particles help only until $d$ grows again. The cure is to bring knowledge of where the modes are, from a symmetry, from the science, or from an optimizer run from many starts (which can miss one too). Then cut the space into regions with one mode each, give each region a reference of its own, and add the constants. A rough position will do: here we guess $\pm 2$ for $\pm 3$.
+
+
+# %%
+def constant_of_half(sign, d=10):
+    def log_half(x):
+        return np.where(sign * x.sum(axis=-1) > 0, log_unequal(x), -np.inf)
+
+    nearby = mc.models.MultivariateNormal(np.full(d, 2 * sign), np.eye(d))
+    return mc.sequential_monte_carlo(log_half, nearby, 200, rng=rng).normalizer
+
+
+halves = [constant_of_half(-1), constant_of_half(1)]
+values, errors = np.transpose([(z.value, z.standard_error) for z in halves])
+mc.verify.agree(values, 0.5, errors, label=["broad mode", "narrow mode"])
+
+# %% [markdown]
+# Each mode now has its half. To estimate a mean, weight each region's answer by its constant.
 #
 # Which method should you use? Parallel tempering is one Markov chain, so it can be extended until it is long enough, and the diagnostics of [lecture 8](08_convergence.ipynb) apply. SMC needs a reference that you can draw from, and its size is fixed in advance. In return it needs no burn-in, finds its own temperatures, and gives $Z$.
 #
@@ -386,6 +428,6 @@ for sd in [3, 30]:
 # - The tempered law $\tilde\pi^{1/T}$ has shallower valleys. Heat toward a proper reference if the tails are heavy.
 # - Parallel tempering runs a chain at each temperature and swaps neighbors by a Metropolis rule. Swap rates and round trips show whether the rungs are close enough, but not whether the top is hot enough.
 # - SMC reweights, resamples and moves a cloud of particles. The product of its mean weights is unbiased for the normalizing constant, and independent runs give its error.
-# - Neither method can report a mode that its hottest law never reached.
+# - Neither method can report a mode that it never reached, and the error bars will not show the loss. A hotter start finds a distant mode. A narrow one in many dimensions needs a start near it.
 #
 # [Lecture 20](20_gradients.ipynb) attacks the random walk's other weakness, its slowness in high dimensions, by using the gradient. [Exercise set 12](../exercises/12_find_the_bug.ipynb) follows it.

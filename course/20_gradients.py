@@ -18,6 +18,7 @@
 # %%
 import warnings
 
+import numba
 import numpy as np
 from scipy import stats
 
@@ -162,7 +163,7 @@ def hmc_step(x, log_density, gradient, eps, steps, rng):
 
 
 # %% [markdown]
-# Let us watch it on the ring, beside a random walk that is allowed one step for each of our gradients. Before you press play: what will the puck do when its new velocity points straight at the outer wall?
+# Let us watch it on the ring, beside a random walk that is allowed one step for each of our gradients. The walk's scale is 3, which we shall find to be about its best. Before you press play: what will the puck do when its new velocity points straight at the outer wall?
 
 # %%
 box, start = [(-4.5, 4.5), (-4.5, 4.5)], np.array([3.0, 0.0])
@@ -171,7 +172,7 @@ for _ in range(12):
     x, xs = hmc_step(states[-1], log_ring, ring_gradient, 0.2, 20, rng)
     states.append(x)
     tried.append(xs)
-walk = mc.sample(mc.metropolis_hastings(log_ring, mc.proposals.gaussian(1.0)), 240, x0=start, rng=2).draws[0]
+walk = mc.sample(mc.metropolis_hastings(log_ring, mc.proposals.gaussian(3.0)), 240, x0=start, rng=2).draws[0]
 
 
 def race(n):
@@ -188,7 +189,7 @@ def race(n):
 animate(race, range(1, 13))
 
 # %% [markdown]
-# The part of the velocity that points across the valley only makes the puck swing from wall to wall. The part that points along it persists, and the outer wall steers it round the bend, which no straight proposal could follow. The blue dots on the right are the chain. The orange points between them are scaffolding, and are not draws. Most trajectories carry the puck a modest way, and a lucky one takes it far round the ring. In two dimensions the random walk is not far behind for the same work. The gap opens as $d$ grows, as we shall measure.
+# The part of the velocity that points across the valley only makes the puck swing from wall to wall. The part that points along it persists, and the outer wall steers it round the bend, which no straight proposal could follow. The blue dots on the right are the chain. The orange points between them are scaffolding, and are not draws. Most trajectories carry the puck a modest way, and a lucky one takes it far round the ring. The walk rejects most of its proposals, but those that it accepts are long, and some leap across the hole. It covers more of the ring than the puck does. Which is faster in the long run? We shall measure that below.
 #
 # Now a longer run, against exact answers. In polar coordinates the radius has a density proportional to $r$ times that of $N(3, 0.3^2)$, which gives $\mathbb{E}|X|^2 = 3^2 + 3 \times 0.3^2$, apart from a negligible tail.
 
@@ -238,6 +239,47 @@ except ValueError as error:
     print(error)
 
 # %% [markdown]
+# ## A fair race
+#
+# Is HMC worth its gradients? A comparison means something only if both samplers are tuned, and if we count work and not steps. Our `log_ring` makes sense in any dimension, where it describes a spherical shell, so we race at $d = 2$ and at $d = 30$. The walk tries a range of scales. HMC tries a range of $L$, with $\varepsilon = 0.4$, two thirds of the stability limit across the shell. A step of the walk costs one evaluation, and one of `mc.hmc` costs $L + 2$ on average: $L + 1$ gradients and a density. We multiply that by the longest $\tau$ among $x_1$, $x_1^2$ and $|x|^2$, so that no sampler can win by being good at one thing. Predict: who wins on the ring?
+
+# %%
+log_shell, shell_gradient = numba.njit(log_ring), numba.njit(ring_gradient)
+scales = {2: [0.5, 1, 2, 3, 4, 6], 30: [0.1, 0.15, 0.2, 0.3, 0.4, 0.5]}
+lengths, rng = [1, 2, 3, 5, 10, 20], np.random.default_rng(9)
+
+
+def cost(kernel, evaluations, d):
+    """Evaluations per independent draw, in each of three independent runs."""
+    x0 = np.full(d, 3 / d**0.5)
+    run = mc.sample(kernel, 40_000 // evaluations, x0=x0, chains=3, burn_in=500, rng=rng)
+    x = run.draws
+    values = np.stack([x[..., 0], x[..., 0] ** 2, np.sum(x**2, axis=-1)], axis=-1)
+    taus = [mc.diagnostics.autocorrelation_time(chain[None]).max() for chain in values]
+    return evaluations * np.array(taus)
+
+
+walk_costs, hmc_costs = {}, {}
+for d in scales:
+    walks = [mc.metropolis_hastings(log_shell, mc.proposals.gaussian(s)) for s in scales[d]]
+    pucks = {L: mc.hmc(log_shell, shell_gradient, step_size=0.4, steps=L) for L in lengths}
+    walk_costs[d] = [cost(kernel, 1, d) for kernel in walks]
+    hmc_costs[d] = [cost(kernel, L + 2, d) for L, kernel in pucks.items()]
+
+# %%
+left, right = plots.panels(2, sharey=True)
+for d, color in zip(scales, ["C0", "C1"], strict=True):
+    for ax, settings, results in [(left, scales[d], walk_costs[d]), (right, lengths, hmc_costs[d])]:
+        means = np.mean(results, axis=1)
+        ax.loglog(settings, results, ".", color=color)
+        ax.loglog(settings, means, color=color, label=f"$d = {d}$: best {means.min():.0f}")
+        ax.legend()
+left.set(xlabel="scale", ylabel="evaluations per independent draw", title="random walk")
+right.set(xlabel="mean number of leapfrog steps $L$", title="HMC");
+
+# %% [markdown]
+# Each dot is a run. On the ring the tuned walk wins, with about 25 evaluations for each independent draw against HMC's 35 to 40. Had we stopped at a scale of 1, where the walk accepts a respectable third of its proposals, we would have declared HMC the winner. At $d = 30$ a blind leap no longer lands on the shell. The walk needs about 90 evaluations at its best scale and HMC about 11, and the three runs agree closely. Gradients pay when there are many dimensions.
+#
 # ## Cost against dimension
 #
 # On $N(0, I_d)$, the error in energy is a sum of $d$ independent terms like (2), each with a variance of order $\varepsilon^4$. To keep the acceptance rate steady we must keep $d \varepsilon^4$ steady. So $\varepsilon$ shrinks like $d^{-1/4}$, and a quarter turn takes of order $d^{1/4}$ gradients.
@@ -288,7 +330,7 @@ left.legend();
 # %% [markdown]
 # At $d = 512$ the random walk pays its 1,500, MALA about 20 and HMC fewer than 10. Each point is uncertain by about a tenth. Even if a gradient costs several times what the density does, that settles our opening question.
 #
-# On a round target HMC's lead over MALA is modest, and it is flattered by our choice of the mean: the long trajectories that overshoot to $-x$ do nothing for $x^2$. The right panel shows the better reason to use it. The narrow directions fix the step size, and the wide ones are $\kappa$ times as far across. A diffusion pays $\kappa^2$ for that, and a puck that keeps going pays $\kappa$.
+# On a round target HMC's lead over MALA is modest, and it is flattered by our choice of the mean: the long trajectories that overshoot to $-x$ do nothing for $x^2$. The right panel shows the better reason to use it. The narrow directions fix the step size, and the wide ones are $\kappa$ times as far across. A diffusion pays $\kappa^2$ for that, and a puck that keeps going pays $\kappa$. Neither sampler was told the stretch, which a covariance would remove for both. The panel stands for the stretch that is left when a target is curved or its covariance is unknown.
 #
 # ## Divergences
 #
@@ -318,7 +360,7 @@ print("Some", str(caught[0].message).split(maxsplit=1)[1])  # the warning begins
 # %% [markdown]
 # A divergent trajectory is rejected, so the theorem still holds. Why worry? Because the rejections all guard the same door. A chain that can hardly enter the neck can hardly leave it either, and it is right in the long run only by making very rare, very long visits. A run of ordinary length is likely to have none, or one that is far too long.
 #
-# A smaller step moves the door further down. The real cure is to change variables, as we did for Gibbs in [lecture 13](13_when_gibbs_struggles.ipynb). Write $x_1 = u\, e^{x_2 / 2}$. Then $u$ is a standard normal, independent of $x_2$, and there is no neck at all. We sample $(u, x_2)$ and transform back, which is called the **non-centered** parameterization. (The name has nothing to do with centering a predictor.)
+# A smaller step moves the door further down. The cure here is to change variables, as we did for Gibbs in [lecture 13](13_when_gibbs_struggles.ipynb). Write $x_1 = u\, e^{x_2 / 2}$. Then $u$ is a standard normal, independent of $x_2$, and there is no neck at all. We sample $(u, x_2)$ and transform back, which is called the **non-centered** parameterization. (The name has nothing to do with centering a predictor.)
 
 # %%
 straight = mc.models.MultivariateNormal([0, 0], np.diag([1, 9]))
@@ -339,9 +381,53 @@ margin.set(xlabel="density", title="law of $x_2$")
 pictures[0].set_ylabel("$x_2$");
 
 # %% [markdown]
-# The first run has lost the bottom of the funnel, although 5% of the mass lies below $x_2 = -5$. Its histogram has a spike just above the cut, where it got in and was stuck. Nothing in its scatter plot would tell you that the neck goes on, and chains that all miss the same region can agree with one another. The second run, with the same step size, follows the exact law into the tail. Divergences are a gift: a random walk has the same trouble here, and says nothing. Treat even a few as a reason to distrust the run.
+# The first run has lost the bottom of the funnel, although 5% of the mass lies below $x_2 = -5$. In this run the histogram also has a spike just above the cut, where a chain got in and was stuck. Nothing in its scatter plot would tell you that the neck goes on, and chains that all miss the same region can agree with one another. The second run, with the same step size, follows the exact law into the tail. Divergences are a gift: one step size cannot suit a random walk here either, but a walk has no such alarm. Treat even a few as a reason to distrust the run.
 #
-# Their absence proves less. A gradient is local: it points to the nearest mode and knows nothing of the others, so separated modes still need tempering. Discrete unknowns have no gradient, and must be summed out or left to Gibbs, with `mc.on_coordinates` aiming HMC at the rest. And a positive parameter is best sampled by its log, with the Jacobian, so that the puck has no edge to fall off.
+# Non-centering has a condition: **the data must say little about each group**, which here is $x_1$. Our funnel had no data at all. Now observe $y = 2$, where $y \sim N(x_1, 0.1^2)$. That pins $x_1$ down and removes the neck, but it ties $u$ to the curve $u\, e^{x_2 / 2} = 2$. Integrating out $x_1$ gives $y \mid x_2 \sim N(0,\ e^{x_2} + 0.1^2)$, so a sum over a grid gives the exact posterior mean of $x_2$. In both forms HMC tunes its step, and is told roughly the variance of each coordinate.
+
+
+# %%
+def log_centered(x):
+    return log_funnel(x) - (2 - x[0]) ** 2 / (2 * 0.1**2)
+
+
+def centered_gradient(x):
+    return funnel_gradient(x) + np.array([(2 - x[0]) / 0.1**2, 0])
+
+
+def log_non_centered(z):  # z is (u, x2)
+    return -(z[0] ** 2) / 2 - z[1] ** 2 / 18 - (2 - z[0] * np.exp(z[1] / 2)) ** 2 / (2 * 0.1**2)
+
+
+def non_centered_gradient(z):
+    spread = np.exp(z[1] / 2)
+    pull = spread * (2 - z[0] * spread) / 0.1**2
+    return np.array([pull - z[0], pull * z[0] / 2 - z[1] / 9])
+
+
+forms = {
+    "centered": mc.hmc(log_centered, centered_gradient, steps=5, covariance=[0.01, 2], acceptance=0.9),
+    "non-centered": mc.hmc(log_non_centered, non_centered_gradient, steps=5, covariance=[0.3, 2], acceptance=0.9),
+}
+with warnings.catch_warnings(action="ignore"):  # the figure reports the divergences
+    fits = {name: mc.sample(kernel, 1500, x0=[1, 1], chains=2, burn_in=300, rng=10) for name, kernel in forms.items()}
+
+weights = stats.norm(0, 3).pdf(grid) * stats.norm(0, np.sqrt(np.exp(grid) + 0.1**2)).pdf(2)
+print(f"exact mean of x2: {np.average(grid, weights=weights):.2f}")
+
+# %%
+for ax, xlabel, (name, fit) in zip(plots.panels(2, sharey=True), ["$x_1$", "$u$"], fits.items(), strict=True):
+    x2 = fit.draws[..., 1]
+    ax.plot(*fit.draws.reshape(-1, 2).T, ".", markersize=2, alpha=0.4)
+    ax.set(xlabel=xlabel, xlim=(0, 4), title=f"{name}: {fit.statistics['divergences'].sum()} divergences")
+    report = f"mean of $x_2$\n{x2.mean():.2f} ± {mc.diagnostics.mcse(x2):.2f}\nESS {mc.diagnostics.ess(x2):,.0f}"
+    ax.text(0.97, 0.95, report, transform=ax.transAxes, ha="right", va="top")
+ax.figure.axes[0].set_ylabel("$x_2$");
+
+# %% [markdown]
+# The roles are reversed. The centered posterior is an easy blob, and the non-centered one a thin, bent ridge that no single step size or covariance fits. For the same work it gives less than a tenth of the effective sample size, too little for its error bar to be trusted. So use the non-centered form for groups with little data and the centered form for groups with much. If in doubt, run both and compare.
+#
+# A run without divergences can still be wrong. A gradient is local: it points to the nearest mode and knows nothing of the others, so separated modes still need tempering. Discrete unknowns have no gradient, and must be summed out or left to Gibbs, with `mc.on_coordinates` aiming HMC at the rest. And a positive parameter is best sampled by its log, with the Jacobian, so that the puck has no edge to fall off.
 #
 # ## The probit posterior once more
 #
@@ -387,25 +473,37 @@ for name, draws in [("HMC", shaped.draws), ("Gibbs", gibbs)]:
 #
 # ## On to ArviZ, PyMC and Stan
 #
-# The packages below are not installed with the course, so their code is shown and not run. **ArviZ** (`pip install arviz`) draws and diagnoses the output of any sampler, ours included. Its summary has the Monte Carlo errors, effective sample sizes and $\hat R$ of lectures 8 and 9.
+# The packages below are not installed with the course. To try the first two, stop JupyterLab and start it again with your usual command, but with `--with pymc` after `run`, as in `.uv/bin/uv run --with pymc --no-dev mcmclib lab`. That adds both for one sitting. (A plain `pip install` would miss the kernel, whose environment has no pip.) Then paste these blocks into a new notebook.
+#
+# **ArviZ** draws and diagnoses the output of any sampler, ours included. Its summary has the Monte Carlo errors, effective sample sizes and $\hat R$ of lectures 8 and 9.
 #
 # ```python
 # import arviz as az
 #
-# draws = shaped.to_arviz()
-# az.summary(draws)
+# import mcmclib as mc
+#
+# mroz = mc.datasets.mroz()
+# model = mc.models.Probit(mroz.drop(columns="works"), mroz["works"])
+# draws = mc.sample(model.gibbs(), 2000, chains=4, burn_in=200, rng=1).to_arviz()
+# print(az.summary(draws))
 # az.plot_trace(draws)
 # ```
 #
-# In **PyMC** (`pip install pymc`) you state the model, and the package builds the log density and differentiates it.
+# In **PyMC** you state the model, and the package builds the log density and differentiates it. By default it starts each chain with coefficients drawn between $-1$ and $1$. Multiplied by an age in years, those can put $z_i \cdot \beta$ so far out that $\Phi$ rounds to 0 or 1, and the run stops with an error. So `init` starts the chains at 0. We also sample the coefficients of standardized predictors, whose posterior is much rounder, and convert them back. The map is linear, so a flat prior stays flat. PyMC may warn of an invalid value during the warm-up, when a trial step overshoots and is rejected.
 #
 # ```python
 # import pymc as pm
 #
+# X = model.Z[:, 1:]  # without the column of ones
+# center, spread = X.mean(axis=0), X.std(axis=0)
 # with pm.Model():
-#     beta = pm.Flat("beta", shape=7)
-#     pm.Bernoulli("y", p=pm.math.invprobit(pm.math.dot(model.Z, beta)), observed=model.y)
-#     draws = pm.sample(1000, tune=1000, chains=4, target_accept=0.8)
+#     a, b = pm.Flat("a"), pm.Flat("b", shape=6)
+#     score = a + pm.math.dot((X - center) / spread, b)
+#     pm.Bernoulli("y", p=pm.math.invprobit(score), observed=model.y)
+#     intercept = a - pm.math.dot(center / spread, b)
+#     pm.Deterministic("beta", pm.math.concatenate([[intercept], b / spread]))
+#     fit = pm.sample(1000, tune=1000, chains=4, init="adapt_diag", random_seed=1)
+# print(az.summary(fit, var_names="beta"))
 # ```
 #
 # **Stan** does the same from a language of its own, which you can call from Python through CmdStanPy, or from R. A parameter that is given no prior has a flat one.
@@ -439,6 +537,7 @@ for name, draws in [("HMC", shaped.draws), ("Gibbs", gibbs)]:
 # - HMC adds a velocity and follows a leapfrog trajectory. It is exact because leapfrog is reversible and preserves volume, and efficient because leapfrog nearly conserves energy.
 # - The narrowest direction limits the step size, and the widest sets the duration. Randomize the duration, and use a covariance to make the target round.
 # - On product targets an independent draw costs of order $d$ for a random walk, $d^{1/3}$ for MALA and $d^{1/4}$ for HMC.
-# - Check a gradient by finite differences, and never ignore a divergence.
+# - In a few dimensions a tuned random walk can beat HMC. Tune both before you compare, and count evaluations.
+# - Check a gradient by finite differences, and never ignore a divergence. Non-centering cures a funnel when each group has little data, and does harm when each has much.
 #
 # This is the last lecture. Whatever sampler you meet next, ask it the questions that we have asked of all of ours. Why does it leave the target invariant? Can it reach every part of the target in the time that you have? How large is the error of its answer? And does it get the right answer where that is known? [Exercise set 12](../exercises/12_find_the_bug.ipynb) gives you samplers that look fine and are not, and leaves the asking to you.
