@@ -419,7 +419,7 @@ print(f"exact mean of x2: {np.average(grid, weights=weights):.2f}")
 for ax, xlabel, (name, fit) in zip(plots.panels(2, sharey=True), ["$x_1$", "$u$"], fits.items(), strict=True):
     x2 = fit.draws[..., 1]
     ax.plot(*fit.draws.reshape(-1, 2).T, ".", markersize=2, alpha=0.4)
-    ax.set(xlabel=xlabel, xlim=(0, 4), title=f"{name}: {fit.statistics['divergences'].sum()} divergences")
+    ax.set(xlabel=xlabel, xlim=(0, 4), title=f"{name} (divergences: {fit.statistics['divergences'].sum()})")
     report = f"mean of $x_2$\n{x2.mean():.2f} ± {mc.diagnostics.mcse(x2):.2f}\nESS {mc.diagnostics.ess(x2):,.0f}"
     ax.text(0.97, 0.95, report, transform=ax.transAxes, ha="right", va="top")
 ax.figure.axes[0].set_ylabel("$x_2$");
