@@ -195,7 +195,7 @@ def ladder(hottest):
 explore(ladder, hottest=[1.1, 3, 30, 1000, 10**6, 10**9], start={"hottest": 30})
 
 # %% [markdown]
-# With a top of 1.1 nearly every swap is accepted, but no rung crosses a valley much more easily than the cold one. The cold chain looks lively only because it shuffles among the stars that the four walkers happen to hold. At 30, states climb the ladder, wander, and come down at another star, so the cold chain visits the whole constellation. At $10^9$ the rungs are so far apart that the cold chain gets a swap about once in a hundred steps, and stays put for long stretches. A ladder needs both a hot enough top and close enough rungs.
+# With a top of 1.1 nearly every swap is accepted, but no rung crosses a valley much more easily than the cold one. The cold chain looks lively only because it shuffles among the stars that the four walkers happen to hold. At 30, states climb the ladder, wander, and come down at another star, so the cold chain keeps getting fresh ones. At $10^9$ the rungs are so far apart that the cold chain gets a swap about once in a hundred steps, and stays put for long stretches. Orion's valleys are mild, and all three ladders reach most of its stars. They differ in the error of the time spent at each: over 30 seeds it is typically 0.06, 0.03 and 0.10, for shares of about 1/8. A ladder needs both a hot enough top and close enough rungs.
 #
 # The library's version takes one start and returns the cold chain. It tunes each rung's step during the burn-in, by the first rule in (1).
 
