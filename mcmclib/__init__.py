@@ -8,11 +8,13 @@
 
 import importlib
 from types import ModuleType
+from typing import TYPE_CHECKING
 
-from mcmclib import datasets, diagnostics, direct, models, proposals, verify
+from mcmclib import datasets, diagnostics, direct, extend, models, proposals, verify
+from mcmclib import kernels as kernels
+from mcmclib.extend import Kernel
 from mcmclib.finite import FiniteChain
 from mcmclib.kernels.adaptive_metropolis import adaptive_metropolis
-from mcmclib.kernels.base import Kernel
 from mcmclib.kernels.composition import cycle, mix
 from mcmclib.kernels.conditional import on_coordinates
 from mcmclib.kernels.finite_update import finite_update
@@ -27,6 +29,9 @@ from mcmclib.sampling import sample
 from mcmclib.smc.sampler import sequential_monte_carlo
 from mcmclib.trace import Trace, recover
 
+if TYPE_CHECKING:
+    from mcmclib import classroom, plots
+
 __version__ = "0.2.0"
 
 __all__ = [
@@ -39,6 +44,7 @@ __all__ = [
     "datasets",
     "diagnostics",
     "direct",
+    "extend",
     "finite_update",
     "gibbs",
     "hit_and_run",
@@ -59,8 +65,10 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> ModuleType:
-    # These two bring in matplotlib, which is slow to load.
-    if name in ("classroom", "plots"):
-        return importlib.import_module(f"mcmclib.{name}")
-    raise AttributeError(f"module 'mcmclib' has no attribute {name!r}")
+if not TYPE_CHECKING:  # or a type checker would accept any name
+
+    def __getattr__(name: str) -> ModuleType:
+        # These two bring in matplotlib, which is slow to load.
+        if name in ("classroom", "plots"):
+            return importlib.import_module(f"mcmclib.{name}")
+        raise AttributeError(f"module 'mcmclib' has no attribute {name!r}")

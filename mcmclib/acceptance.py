@@ -2,7 +2,7 @@
 
 import math
 
-from mcmclib._jit import jitable
+from mcmclib._compile.parts import jitable
 
 
 @jitable

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from mcmclib._arguments import Seed, as_count, as_list, as_rng, brief
-from mcmclib._chain import Chain, locate
-from mcmclib._functions import require_function
-from mcmclib._run_warnings import warn_about_run
-from mcmclib._states import BadReturn
-from mcmclib._storage import Keeper, Labels, Record, labels_of, require_memory
-from mcmclib.kernels.base import as_kernel
+from mcmclib._driver.chain import Chain, add_location
+from mcmclib._driver.run_warnings import warn_about_run
+from mcmclib._driver.storage import Labels, Record, Recorder, labels_of
+from mcmclib._inputs.arguments import Seed, as_count, as_list, as_rng, brief
+from mcmclib._inputs.functions import require_function
+from mcmclib._inputs.memory import require_memory
+from mcmclib._inputs.returns import BadReturn
+from mcmclib.extend import KernelLike, Start, as_kernel
 from mcmclib.trace import Trace, run_chains
 
 CHAIN_BYTES = 2000  # at least, for a chain's generator and its copy of the kernel
@@ -20,11 +21,11 @@ RECORD_EXAMPLE = "For instance, record=lambda x: x[0] keeps one coordinate."
 
 
 def sample(
-    kernel: Any,
+    kernel: KernelLike,
     n: int,
-    x0: Any = None,
+    x0: Start | None = None,
     *,
-    starts: Iterable[Any] | None = None,
+    starts: Iterable[Start] | None = None,
     chains: int | None = None,
     burn_in: int = 0,
     thin: int = 1,
@@ -95,9 +96,9 @@ def sample(
     running = []
     for number, ((name, start), stream) in enumerate(zip(named_starts, streams, strict=True)):
         try:
-            part, x, log_p = kernel._begin(name, kernel._model._start(start, stream), burn_in)
+            part, x, log_p = kernel._begin(name, kernel.model.initial_state(start, stream), burn_in)
         except BadReturn as error:
-            locate(error, f"chain {number}, step 0, the start")
+            add_location(error, f"chain {number}, step 0, the start")
             raise
         position = stream.bit_generator.state
         running.append(Chain(number, part, x, log_p, stream, position, burn_in, thin, x))
@@ -107,13 +108,13 @@ def sample(
                 f"{np.shape(running[0].x)}. Give every chain a start of the same shape."
             )
 
-    before, keeper = list(running), Keeper(kernel._model, record, labels)
-    trace = run_chains(running, n, keeper, executor, progress)
-    warn_about_run(before, running, one_target=kernel._target is not None)
+    before, recorder = list(running), Recorder(kernel.model, record, labels)
+    trace = run_chains(running, n, recorder, executor, progress)
+    warn_about_run(before, running, one_target=kernel.target is not None)
     return trace
 
 
-def _named_starts(x0: Any, starts: Any, chains: int | None) -> list[tuple[str, Any]]:
+def _named_starts(x0: object, starts: object, chains: int | None) -> list[tuple[str, object]]:
     """Each chain's start, with the name that an error should call it by."""
     if starts is None:
         count = 1 if chains is None else as_count("chains", chains, most=2**63)
@@ -130,7 +131,7 @@ def _named_starts(x0: Any, starts: Any, chains: int | None) -> list[tuple[str, A
     return [(f"starts[{i}]", start) for i, start in enumerate(listed)]
 
 
-def _shared_labels(starts: Any, named_starts: list[tuple[str, Any]]) -> Labels | None:
+def _shared_labels(starts: Any, named_starts: list[tuple[str, object]]) -> Labels | None:
     """The labels of the coordinates, if the starts are pandas objects that have some."""
     if hasattr(starts, "columns"):  # a table with a row for each chain
         return labels_of(starts.iloc[0])

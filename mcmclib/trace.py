@@ -5,18 +5,19 @@ import difflib
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mcmclib import _export
-from mcmclib._arguments import Floats, as_count, brief, warn
-from mcmclib._chain import Chain
-from mcmclib._parts import troubles
-from mcmclib._progress import progress_bar
-from mcmclib._run import Run
-from mcmclib._storage import UNNAMED, Arrays, Keeper, Labels, allocate
+from mcmclib._compile.states import Array, Floats
+from mcmclib._driver import export
+from mcmclib._driver.chain import Chain
+from mcmclib._driver.progress import progress_bar
+from mcmclib._driver.run import Run
+from mcmclib._driver.run_warnings import warn_for_parts
+from mcmclib._driver.storage import UNNAMED, Arrays, Labels, Recorder, allocate
+from mcmclib._inputs.arguments import as_count, brief
+from mcmclib.extend import Hooks
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,14 +44,14 @@ class Trace:
 
     __iter__ = None  # otherwise Python would iterate by asking for trace[0]
 
-    def __init__(self, arrays: Arrays, n: int, chains: Sequence[Chain], keeper: Keeper) -> None:
+    def __init__(self, arrays: Arrays, n: int, chains: Sequence[Chain], recorder: Recorder) -> None:
         self._arrays = arrays  # after an interrupt, some chains have more than n draws in them
         self._n = n
         self._chains = chains
-        self._keeper = keeper
+        self._recorder = recorder
 
     @property
-    def draws(self) -> NDArray[Any]:
+    def draws(self) -> Array:
         """The kept states, with shape ``(chains, n, *state shape)``."""
         if UNNAMED in self._arrays:
             return self[UNNAMED]
@@ -80,21 +81,19 @@ class Trace:
 
         A kernel that was never chosen has NaN. A plain kernel counts as one part.
         """
-        if not hasattr(self._chains[0].kernel, "kernels"):
+        if not self._chains[0].acceptance_counts:
             return self.acceptance_rate[:, np.newaxis]
-        tallies = np.array([chain.kernel.kernels.tally for chain in self._chains])
+        tallies = np.array([chain.acceptance_counts[0] for chain in self._chains])
         accepted, tried = tallies[..., 0], tallies[..., 1]
         return accepted / np.where(tried > 0, tried, np.nan)
 
     @property
-    def statistics(self) -> dict[str, NDArray[Any]]:
+    def statistics(self) -> dict[str, Array]:
         """What the kernel reports of its own work, such as a tuned step size: a row per chain."""
-        if not hasattr(self._chains[0].kernel, "_statistics"):
-            return {}
-        reports = [chain.kernel._statistics() for chain in self._chains]
+        reports = [Hooks(chain.kernel).statistics() for chain in self._chains]
         return {name: np.array([report[name] for report in reports]) for name in reports[0]}
 
-    def __getitem__(self, name: str) -> NDArray[Any]:
+    def __getitem__(self, name: str) -> Array:
         if not isinstance(name, str) or name not in self._arrays:
             remedy = "To pick chains or steps, index an array: trace.draws[chain, step]."
             if isinstance(name, str):
@@ -104,7 +103,7 @@ class Trace:
 
     if not TYPE_CHECKING:  # or a type checker would accept any attribute
 
-        def __getattr__(self, name: str) -> Any:
+        def __getattr__(self, name: str) -> NoReturn:
             remedy = ""
             if not name.startswith("_"):
                 remedy = self._nearest(name)
@@ -128,7 +127,7 @@ class Trace:
         chains = len(self._chains)
         title = f"{chains} chain{'s' * (chains > 1)} of {self._n:,} draws"
         rate = f"acceptance rate {self.acceptance_rate.mean():.2f}"
-        return _export.html_view(f"Trace: {title}, {rate}", *self._labeled())
+        return export.html_view(f"Trace: {title}, {rate}", *self._labeled())
 
     def extend(
         self, n: int, *, executor: Executor | None = None, progress: bool | None = None
@@ -139,7 +138,7 @@ class Trace:
         """
         chains = [replace(chain, rng=copy.deepcopy(chain.rng)) for chain in self._chains]
         total = self._n + as_count("n", n)
-        return run_chains(chains, total, self._keeper, executor, progress, self._arrays)
+        return run_chains(chains, total, self._recorder, executor, progress, self._arrays)
 
     def summary(self) -> "pd.DataFrame":
         """A table with a row for each coordinate of each quantity.
@@ -148,23 +147,23 @@ class Trace:
         Monte Carlo standard error of the mean, the bulk effective sample size, and the
         rank-normalized split R-hat.
         """
-        return _export.summary(*self._labeled())
+        return export.summary(*self._labeled())
 
     def to_dataframe(self) -> "pd.DataFrame":
         """The draws, with a row for each (chain, draw) and a column for each coordinate."""
-        return _export.dataframe(*self._labeled())
+        return export.dataframe(*self._labeled())
 
     def to_arviz(self) -> Any:
         """The draws as the posterior group of an ArviZ data set, with their names and labels.
 
         To save a run, call ``to_netcdf(path)`` on the result. It needs ArviZ 0.23 or 1.x.
         """
-        return _export.inference_data(*self._labeled())
+        return export.inference_data(*self._labeled())
 
     def _labeled(self) -> tuple[Arrays, dict[str, Labels]]:
         arrays = {name: self[name] for name in self.names}
         counted = {name: [range(n) for n in array.shape[2:]] for name, array in arrays.items()}
-        return arrays, {**counted, **self._keeper.labels}
+        return arrays, {**counted, **self._recorder.labels}
 
 
 _cut_short: list[Trace] = []
@@ -198,7 +197,7 @@ def recover() -> Trace:
 def run_chains(
     chains: list[Chain],
     n: int,
-    keeper: Keeper,
+    recorder: Recorder,
     executor: Executor | None,
     progress: bool | None,
     earlier: Arrays | None = None,
@@ -210,22 +209,23 @@ def run_chains(
             "ProcessPoolExecutor(), or client.get_executor() for Dask."
         )
     done = max(chain.kept for chain in chains)
-    example = {name: old[0] for name, old in (earlier or {}).items()} or keeper.example(chains[0].x)
+    example = {name: old[0] for name, old in (earlier or {}).items()} or recorder.example(
+        chains[0].x
+    )
     arrays = allocate(example, len(chains), max(n, done))
     for name, old in (earlier or {}).items():
         for chain in chains:
             arrays[name][chain.number, : chain.kept] = old[chain.number, : chain.kept]
     try:
         with progress_bar(sum(chain.steps_to(n) for chain in chains), progress) as on_steps:
-            Run(chains, n, keeper, arrays, on_steps).finish(executor)
+            Run(chains, n, recorder, arrays, on_steps).finish(executor)
     except BaseException as error:
         if shortest := min(n, *(chain.kept for chain in chains)):
-            _cut_short[:] = [Trace(arrays, shortest, chains, keeper)]
+            _cut_short[:] = [Trace(arrays, shortest, chains, recorder)]
             if isinstance(error, KeyboardInterrupt):
                 error.add_note(
                     f"mcmclib.recover() returns the {shortest:,} draws per chain so far."
                 )
         raise
-    for message, count in troubles(tuple(chain.kernel for chain in chains)).items():
-        warn(message.format(count=count))
-    return Trace(arrays, n, chains, keeper)
+    warn_for_parts(chains)
+    return Trace(arrays, n, chains, recorder)

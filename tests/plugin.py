@@ -11,7 +11,7 @@ import matplotlib as mpl
 import pytest
 from nbval.plugin import IPyNbCell
 
-from mcmclib import _display
+from mcmclib._driver import display as _display
 
 NOTEBOOK_FOLDERS = ("course", "solutions", "exercises")
 WORKERS = 2
@@ -45,7 +45,7 @@ def pytest_cmdline_main(config):
         # Each worker has a core, so threads of its own would only spin.
         os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
         # Scores of kernels import the package, even where Python may not write its own cache.
-        compileall.compile_dir(Path(_display.__file__).parent, quiet=2)
+        compileall.compile_dir(Path(_display.__file__).parents[1], quiet=2)
     return (yield)
 
 

@@ -14,7 +14,8 @@ import pytest
 from scipy import stats
 
 import mcmclib as mc
-from mcmclib import _chain, diagnostics, direct, models, plots, proposals, verify
+from mcmclib import diagnostics, direct, models, plots, proposals, verify
+from mcmclib._driver import chain as _chain
 from tests.catalog import (
     CALLS,
     DRAWS,

@@ -15,7 +15,8 @@ import numpy as np
 import pytest
 
 import mcmclib as mc
-from mcmclib import _chain, _jit
+from mcmclib._compile import dispatch
+from mcmclib._driver import chain
 from mcmclib.proposals import gaussian, independence, plus_minus_one, uniform, uniform_choice
 from tests.paths import assert_paths_agree
 
@@ -57,10 +58,10 @@ def compiled_runs(monkeypatch):
     runs = []
 
     def spy(*arguments):
-        runs.append(_jit.compiled(*arguments))
+        runs.append(dispatch.compiled(*arguments))
         return runs[-1]
 
-    monkeypatch.setattr(_chain, "compiled", spy)
+    monkeypatch.setattr(chain, "compiled", spy)
     return runs
 
 
@@ -115,10 +116,10 @@ def test_a_function_that_numba_rejects_gets_a_short_error():
 
 RUN = """
 import mcmclib as mc
-from mcmclib import _jit
+from mcmclib._compile import dispatch
 kernel = mc.metropolis_hastings(mc.models.Poisson(3), mc.proposals.plus_minus_one())
 draws = mc.sample(kernel, 2000, x0=3, rng=1).draws
-print(sum(len(run.stats.cache_hits) for run in _jit._COMPILED.values()), draws.sum())
+print(sum(len(run.stats.cache_hits) for run in dispatch._COMPILED.values()), draws.sum())
 """
 
 
@@ -162,7 +163,7 @@ def test_a_run_is_compiled_with_nowhere_to_write(tmp_path, package):
     (package / "__pycache__").touch()
     nowhere = str(package / "__pycache__" / "cache")
     homes = dict.fromkeys(["NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "HOME", "LOCALAPPDATA"], nowhere)
-    code = RUN + "print(*(run.stats.cache_path for run in _jit._COMPILED.values()))"
+    code = RUN + "print(*(run.stats.cache_path for run in dispatch._COMPILED.values()))"
     kernel = mc.metropolis_hastings(mc.models.Poisson(3), plus_minus_one())
     total = mc.sample(kernel, 2000, x0=3, rng=1).draws.sum()
     assert run_in(tmp_path, code, **homes) == ["0", str(total), "None"]
@@ -197,7 +198,7 @@ def test_the_import_changes_no_setting_and_knows_its_version():
 
 
 def counting_by(increment):
-    @_jit.compilable
+    @mc.extend.part
     class Count(NamedTuple):
         unused: int = 0
 
@@ -216,7 +217,7 @@ def counting_by(increment):
 def test_a_part_from_outside_the_package_runs_its_newest_code_and_is_never_cached(compiled_runs):
     assert [mc.sample(counting_by(k), 2, x0=0).draws[0, -1] for k in (1, 5)] == [2, 10]
     assert None not in compiled_runs
-    dispatchers = list(_jit._COMPILED.values())[-2:]
+    dispatchers = list(dispatch._COMPILED.values())[-2:]
     assert [dispatcher.stats.cache_path for dispatcher in dispatchers] == [None, None]
 
 

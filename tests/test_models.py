@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import mcmclib as mc
-from mcmclib._models import Model
+from mcmclib.extend import Model
 
 
 class Ends(NamedTuple):
@@ -16,14 +16,14 @@ class Ends(NamedTuple):
 
 class Counter(Model):
     def __init__(self):
-        self._quantities = {"sum": (), "ends": (["first", "last"],)}
-        self._measurer = Ends()
+        self.quantities = {"sum": (), "ends": (["first", "last"],)}
+        self.measurer = Ends()
 
-    def _start(self, given, rng):
+    def initial_state(self, given, rng):
         return rng.random(3) if given is None else given
 
     def kernel(self):
-        return mc.Kernel(mc.cycle(lambda x, rng: x + rng.normal(size=3))._part, model=self)
+        return mc.Kernel(mc.cycle(lambda x, rng: x + rng.normal(size=3)).part, model=self)
 
 
 def test_a_model_starts_each_chain_and_keeps_its_quantities():

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from mcmclib._display import display_mode
+from mcmclib._driver.display import display_mode
 from mcmclib.cli import main, sync
 from mcmclib.cli._twins import label
 from tests.cli.notebooks import (

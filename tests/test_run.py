@@ -9,7 +9,7 @@ import pytest
 from jupyter_client.manager import start_new_kernel
 
 import mcmclib as mc
-from mcmclib import _run
+from mcmclib._driver import run as _run
 from mcmclib.proposals import gaussian
 
 BUILT_IN = mc.metropolis_hastings(mc.models.TwoModes(), gaussian(5))
@@ -97,7 +97,7 @@ def test_a_recovered_run_goes_on_as_if_unbroken(stop_at):
 
 ENDLESS = """
 import numpy as np, mcmclib as mc
-from mcmclib import _run
+from mcmclib._driver import run as _run
 kernel = mc.metropolis_hastings(mc.models.TwoModes(), mc.proposals.gaussian(5))
 options = dict(x0=0, chains={chains}, thin=10_000, rng=1, progress=False)
 commit, told = _run.Run._commit, []

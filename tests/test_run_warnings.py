@@ -97,4 +97,4 @@ def test_an_error_that_a_loss_causes_asks_about_its_sign(run):
 )
 def test_a_climb_from_a_poor_start_is_not_taken_for_a_flipped_sign(kernel, x0):
     last = mc.sample(kernel, 300, x0=x0, rng=1).draws[0, -1]
-    assert kernel._part.log_density(last) > kernel._part.log_density(np.asarray(x0)) + 3
+    assert kernel.part.log_density(last) > kernel.part.log_density(np.asarray(x0)) + 3

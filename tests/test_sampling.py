@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mcmclib as mc
-from mcmclib import _progress
+from mcmclib._driver import progress as _progress
 from mcmclib.proposals import gaussian
 
 NORMAL = mc.metropolis_hastings(lambda x: -np.sum(x**2) / 2, gaussian(2))

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from mcmclib._arguments import brief
+from mcmclib._inputs.arguments import brief
 
 MAX_VALUES = 10_000
 

@@ -17,8 +17,8 @@ from typing import Any
 from IPython.core.getipython import get_ipython
 from IPython.display import display
 
-from mcmclib._arguments import Seed, as_rng, brief, can_call
-from mcmclib._states import BadReturn
+from mcmclib._inputs.arguments import Seed, as_rng, brief, can_call
+from mcmclib._inputs.returns import BadReturn
 from mcmclib.classroom import checks
 from mcmclib.classroom.judging import NotYet
 

@@ -8,8 +8,9 @@ import numpy as np
 from scipy.linalg import toeplitz
 from scipy.special import ndtr, stdtr
 
-from mcmclib._arguments import Floats, as_count, as_floats, brief
-from mcmclib._fixed import Fixed
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_count, as_floats, brief
+from mcmclib._inputs.fixed import Fixed
 from mcmclib.models import Normal, TwoModes
 from mcmclib.proposals.walks import GaussianWalk, StudentWalk, UniformWalk
 
@@ -121,7 +122,7 @@ def _step_law(proposal: Any) -> tuple[float, Callable[[Floats], Floats]]:
         case UniformWalk(float(half_width)):
             return half_width, lambda z: np.clip((z + 1) / 2, 0, 1)
         case StudentWalk(df, noise) if np.ndim(noise.factor) == 0:
-            return noise.factor, lambda z: stdtr(df, z)
+            return float(noise.factor), lambda z: stdtr(df, z)
     raise TypeError(
         "proposal must be a gaussian, uniform, cauchy or student_t step with one number for its "
         f"size, as in proposals.gaussian(2.4), not {brief(proposal)}."

@@ -15,7 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
-from mcmclib._arguments import Floats, brief, can_call
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import brief, can_call
 
 FALSE_ALARM = 5e-6
 

@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Seed, as_count, brief
-from mcmclib._parts import own_copy
-from mcmclib._states import State, as_state, copy_of
-from mcmclib._targets import SciPyMass, UserDensity
+from mcmclib._compile.parts import own_copy
+from mcmclib._compile.states import copy_of
+from mcmclib._inputs.arguments import Seed, as_count, brief
+from mcmclib._inputs.states import as_state
+from mcmclib._inputs.targets import SciPyMass, UserDensity
 from mcmclib.acceptance import barker, metropolis
 from mcmclib.classroom.sliders import MAX_FRAMES, animate
-from mcmclib.kernels.base import Kernel
+from mcmclib.extend import Kernel, State
 from mcmclib.kernels.metropolis_hastings import MetropolisHastings
 from mcmclib.plots._moves import Move, Scene
 from mcmclib.sampling import sample
@@ -52,7 +53,7 @@ def animate_proposals(
     >>> animate_proposals(kernel, x0=0.0, steps=3, rng=1)  # doctest: +ELLIPSIS
     <Animation of 3 frames>...
     """
-    part = getattr(kernel, "_part", None)
+    part = getattr(kernel, "part", None)
     if not isinstance(part, MetropolisHastings):
         raise TypeError(
             f"kernel must come from metropolis_hastings(target, proposal), not be {brief(kernel)}. "
@@ -78,8 +79,11 @@ class _Watched:
     def __init__(self, part: MetropolisHastings) -> None:
         self._real = own_copy(part)
         self._spied = self._real._replace(proposal=self)
-        self.check_start, self.log_density = self._real.check_start, self._real.log_density
+        self.log_density = self._real.target.log_density
         self.moves: list[Move] = []
+
+    def check_start(self, x: State) -> State:
+        return self._real.check_start(x)
 
     def propose(self, x: State, rng: Generator) -> tuple[State, float]:
         self._proposed = self._real.proposal.propose(x, rng)

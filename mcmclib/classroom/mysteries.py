@@ -1,6 +1,6 @@
 """Runs for students to diagnose, with nothing to say how they were made."""
 
-from mcmclib._arguments import Floats
+from mcmclib._compile.states import Floats
 from mcmclib.classroom.checks.errors.diagnoses import lettered_runs
 
 __all__ = ["mystery_runs"]

@@ -12,8 +12,8 @@ from typing import Any
 
 from IPython.display import display
 
-from mcmclib._arguments import as_positive, brief, can_call
-from mcmclib._display import display_mode
+from mcmclib._driver.display import display_mode
+from mcmclib._inputs.arguments import as_positive, brief, can_call
 from mcmclib.classroom._controls import Slider, as_sliders, require_ordered, setting
 from mcmclib.classroom._frames import Camera, Frame
 from mcmclib.classroom._player import Slide, player

@@ -8,7 +8,8 @@ from typing import Any
 from IPython.core.getipython import get_ipython
 from IPython.display import display
 
-from mcmclib._arguments import brief
+from mcmclib._inputs.arguments import brief
+from mcmclib.extend import Kernel
 
 _DOCSTRING = re.compile(r'(?<=:\n)\s*r?""".*?"""\n+', re.DOTALL)
 
@@ -28,7 +29,7 @@ def show_source(thing: Any) -> None:
     def propose(self, x: State, rng: Generator) -> tuple[State, float]:
         return normal_around(x, self.scale, rng, self.spare), 0.0  # x + scale * z
     """
-    code = getattr(thing, "_part", thing)
+    code: Any = thing.part if isinstance(thing, Kernel) else getattr(thing, "_part", thing)
     if isinstance(code, tuple):
         methods = (getattr(code, name, None) for name in ("f", "step", "propose", "log_density"))
         code = next(filter(None, methods), code)

@@ -14,7 +14,7 @@ import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_notebook
 
-from mcmclib._run import cores
+from mcmclib._driver.run import cores
 from mcmclib.cli._errors import CommandError
 from mcmclib.cli._execute import execute
 from mcmclib.cli._files import write_atomically

@@ -15,7 +15,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
-from mcmclib import _display
+from mcmclib._driver import display
 from mcmclib.cli import _pictures
 from mcmclib.cli._cells import Cell, describe
 from mcmclib.cli._errors import CommandError
@@ -38,7 +38,7 @@ def kernel_environment(scratch: Path, mode: str = "stored") -> dict[str, str]:
     importlib.import_module("matplotlib.font_manager")
     return {
         **os.environ,
-        _display.VARIABLE: mode,
+        display.VARIABLE: mode,
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
         "IPYTHONDIR": str(scratch),  # no start-up files of the user's, and no shared history
     }

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from mcmclib._arguments import Floats, warn
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import warn
 
 CHAIN_NAMES = ("chain", "chains", "walker", "walkers")
 STEP_NAMES = ("draw", "draws", "step", "steps", "iteration", "iterations", "sample", "samples")

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from mcmclib._arguments import Floats, as_floats, brief, warn
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_floats, brief, warn
 from mcmclib.diagnostics._axes import check_axes, check_not_interleaved, is_trace, known_chains
 
 # With fewer, half a chain has too few lags for Geyer's rule to look at any of them.

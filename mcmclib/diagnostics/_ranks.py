@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from mcmclib._arguments import Floats
+from mcmclib._compile.states import Floats
 
 
 def normal_scores(x: Floats) -> Floats:

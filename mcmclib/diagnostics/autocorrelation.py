@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import scipy
 
-from mcmclib._arguments import Floats, as_count, warn
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_count, warn
 from mcmclib.diagnostics._draws import (
     as_chains,
     each_quantity,

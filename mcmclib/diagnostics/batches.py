@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import scipy
 
-from mcmclib._arguments import Floats, as_count, as_flag, as_floats, as_number, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_count, as_flag, as_floats, as_number, brief
 from mcmclib.diagnostics._draws import (
     FEWEST_DRAWS,
     as_chains,

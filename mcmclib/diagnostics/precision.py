@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from mcmclib._arguments import Floats, as_option
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_option
 from mcmclib.diagnostics._draws import (
     as_chains,
     each_quantity,

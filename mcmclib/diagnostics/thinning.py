@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mcmclib._arguments import Floats, as_floats, as_number, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_floats, as_number, brief
 from mcmclib.diagnostics._draws import (
     FEWEST_DRAWS,
     as_chains,

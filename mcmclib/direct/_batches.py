@@ -7,11 +7,12 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from mcmclib._arguments import Floats, brief
-from mcmclib._states import BadReturn
-from mcmclib._targets import (
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import brief
+from mcmclib._inputs.returns import BadReturn
+from mcmclib._inputs.targets import (
     NOT_A_LOG_DENSITY,
-    Target,
+    BuiltInTarget,
     as_target,
     is_discrete,
     require_dimension,
@@ -28,7 +29,7 @@ class BatchTarget:
         self._part = as_target(target)
         self._scipy = scipy_log_density(target)
         self._function = getattr(target, "log_density", target)
-        self._built_in = isinstance(getattr(self._function, "__self__", None), Target)
+        self._built_in = isinstance(getattr(self._function, "__self__", None), BuiltInTarget)
 
     def log_density(self, points: NDArray[Any]) -> Floats:
         with np.errstate(all="ignore"):  # np.where computes both branches; a NaN is reported below
@@ -45,7 +46,7 @@ class BatchTarget:
         if self._scipy is not None:
             return _scipy_rows(self._scipy, points)
         if self._built_in:
-            self._part.check_start(_each(points[:1])[0])
+            self._function(_each(points[:1])[0])  # which refuses a point of the wrong shape
             return None
         try:
             values = np.asarray(self._function(points.copy()))
@@ -67,7 +68,7 @@ class BatchProposal:
 
     def __init__(self, proposal: Any) -> None:
         self._law = proposal
-        if isinstance(proposal, Target):
+        if isinstance(proposal, BuiltInTarget):
             require_exact_law("proposal", proposal)
         try:
             self.shape = np.shape(self._one(np.random.default_rng(0)))
@@ -79,7 +80,7 @@ class BatchProposal:
 
     def _one(self, rng: Generator) -> Any:
         law = self._law
-        if isinstance(law, Target):
+        if isinstance(law, BuiltInTarget):
             return law.draw(rng)
         if scipy_log_density(law) is None:
             raise TypeError
@@ -88,7 +89,7 @@ class BatchProposal:
     def draw(self, n: int, rng: Generator) -> tuple[NDArray[Any], Floats]:
         """`n` points, and the log density at each."""
         law = self._law
-        if isinstance(law, Target):
+        if isinstance(law, BuiltInTarget):
             y = law.draw(rng, n)
             return y, BatchTarget(law).log_density(y) - law.log_normalizer
         if not hasattr(law, "rvs"):
@@ -123,7 +124,7 @@ def require_cover(target: Any, proposal: Any) -> None:
 
 
 def _discrete(law: Any) -> bool | None:
-    if isinstance(law, Target):
+    if isinstance(law, BuiltInTarget):
         return law.discrete
     return None if scipy_log_density(law) is None else is_discrete(law)
 

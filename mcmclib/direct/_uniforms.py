@@ -5,8 +5,9 @@ from typing import Any
 
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats, as_count
-from mcmclib._storage import available_memory
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_count
+from mcmclib._inputs.memory import available_memory
 
 BLOCK = 2**17  # numbers handled at once, few enough to stay in the processor's cache
 

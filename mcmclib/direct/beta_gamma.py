@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats, Seed, as_number, as_positive, as_rng, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import Seed, as_number, as_positive, as_rng, brief
 from mcmclib.direct._uniforms import BLOCK, as_size, uniforms
 
 

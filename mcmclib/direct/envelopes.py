@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mcmclib._arguments import Floats, Seed, as_count, as_number, as_rng, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import Seed, as_count, as_number, as_rng, brief
 from mcmclib.direct._batches import BatchProposal, BatchTarget, require_cover
 from mcmclib.direct._uniforms import BLOCK, as_size, uniforms
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mcmclib._arguments import Floats
+from mcmclib._compile.states import Floats
 from mcmclib.diagnostics._draws import plain
 from mcmclib.diagnostics._rounding import to_error
 

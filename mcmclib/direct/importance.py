@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from mcmclib._arguments import Seed, as_count, as_rng
+from mcmclib._inputs.arguments import Seed, as_count, as_rng
 from mcmclib.direct._batches import BatchProposal, BatchTarget, require_cover
 from mcmclib.direct._uniforms import as_size
 from mcmclib.direct.weighted import WeightedDraws

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mcmclib._arguments import Floats, Seed, as_floats, as_rng, brief, warn_if_probabilities
-from mcmclib._functions import fault_in
-from mcmclib._mixups import if_unmade, law_method
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import Seed, as_floats, as_rng, brief, warn_if_probabilities
+from mcmclib._inputs.functions import advice_on_function
+from mcmclib._inputs.mixups import advice_if_not_called, law_method
 from mcmclib.direct._uniforms import as_size, blocks, uniforms
 
 FOR_A_LIST = "For a list of probabilities, use discrete_inversion."
@@ -35,7 +36,7 @@ def inversion(quantile: Any, size: int, rng: Seed = None) -> NDArray[Any]:
     2.0
     """
     function = getattr(quantile, "ppf", None) or getattr(quantile, "icdf", quantile)
-    remedy = if_unmade(quantile) or fault_in(function, 1, lambda: FOR_A_LIST)
+    remedy = advice_if_not_called(quantile) or advice_on_function(function, 1, lambda: FOR_A_LIST)
     if law_method(quantile) not in ("", "ppf"):
         remedy = "The inverse of the distribution function is what SciPy calls ppf."
     if remedy is not None:

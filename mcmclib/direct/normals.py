@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats, Seed, as_cholesky, as_floats, as_option, as_rng, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import Seed, as_cholesky, as_floats, as_option, as_rng, brief
 from mcmclib.direct._uniforms import as_size, uniforms
 
 ROUNDING = 1e-8  # how far a correlation matrix may be from symmetric and semidefinite

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mcmclib._arguments import Floats, Seed, as_count, as_number, as_positive, as_rng, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import Seed, as_count, as_number, as_positive, as_rng, brief
 from mcmclib.direct._uniforms import as_size, blocks, uniforms
 from mcmclib.direct.beta_gamma import at_rate
 

@@ -4,7 +4,7 @@ import math
 
 import scipy
 
-from mcmclib._arguments import Seed, as_count, as_number, as_positive, as_rng
+from mcmclib._inputs.arguments import Seed, as_count, as_number, as_positive, as_rng
 from mcmclib.direct._uniforms import as_size
 from mcmclib.direct.weighted import WeightedDraws
 

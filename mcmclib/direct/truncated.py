@@ -15,8 +15,10 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats, Seed, as_count, as_floats, as_rng, brief
-from mcmclib._jit import can_compile, compiled, inlined, jitable
+from mcmclib._compile.dispatch import can_compile, compiled
+from mcmclib._compile.parts import inlined, jitable
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import Seed, as_count, as_floats, as_rng, brief
 from mcmclib.direct._uniforms import as_size
 
 FEW = 50  # draws, which the interpreter makes in less time than it takes to find compiled code

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from mcmclib._arguments import Floats, as_floats, brief, warn, warn_if_probabilities
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_floats, brief, warn, warn_if_probabilities
 from mcmclib.direct.estimate import Estimate
 
 _REMEDY = "Use a proposal that is closer to the target and has heavier tails, or more draws."

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mcmclib._arguments import Floats
+from mcmclib._compile.states import Floats
 from mcmclib.finite._structure import can_reach
 
 LONGEST_DOUBLING = 100  # 2**100 steps

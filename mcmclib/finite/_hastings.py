@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from mcmclib._arguments import Floats, brief, warn_if_probabilities
-from mcmclib._targets import require_log_density, scipy_log_density
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import brief, warn_if_probabilities
+from mcmclib._inputs.targets import require_log_density, scipy_log_density
 from mcmclib.finite._algebra import log_of
 from mcmclib.finite._inputs import States, as_values
 

@@ -9,9 +9,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from mcmclib._arguments import Floats, as_floats, brief
-from mcmclib._functions import require_function
-from mcmclib._states import returned_number
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_floats, brief
+from mcmclib._inputs.functions import require_function
+from mcmclib._inputs.returns import returned_number
 
 States: TypeAlias = tuple[Any, ...]
 

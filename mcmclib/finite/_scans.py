@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from mcmclib._arguments import Floats, as_indices, as_list, as_option, as_weights, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_indices, as_list, as_option, as_weights, brief
 from mcmclib.finite._inputs import States, as_states
 
 SCANS = ("systematic", "random", "palindromic", "random_order")

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mcmclib._arguments import Floats
+from mcmclib._compile.states import Floats
 
 Rows = NDArray[np.intp]
 

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mcmclib._arguments import Floats, Seed, as_count, as_flag, as_number, as_option, as_rng, brief
-from mcmclib._fixed import Fixed
-from mcmclib._storage import available_memory
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import Seed, as_count, as_flag, as_number, as_option, as_rng, brief
+from mcmclib._inputs.fixed import Fixed
+from mcmclib._inputs.memory import available_memory
 from mcmclib.acceptance import RULES
 from mcmclib.finite import _algebra, _hastings, _inputs, _scans, _structure
 from mcmclib.finite._inputs import States

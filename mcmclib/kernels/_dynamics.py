@@ -1,17 +1,15 @@
 """What MALA and HMC share: the shape of a step, its tuned size, and the count of divergences."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats, as_cholesky, as_floats, as_number, as_positive, brief
-from mcmclib._jit import compilable
-from mcmclib._parts import for_chain
-from mcmclib._states import State, as_real, is_whole, times
+from mcmclib._compile.states import Floats, Scale, times
+from mcmclib._inputs.arguments import as_cholesky, as_floats, as_positive, as_share, brief
 from mcmclib.acceptance import metropolis
-from mcmclib.kernels._gradients import check_gradient
+from mcmclib.extend import Gradient, State, part
 
 DIVERGENT = 1000.0  # a gain in energy that no working integrator makes
 LONGEST = 1e30  # step size, so that no step can overflow
@@ -19,10 +17,10 @@ LEAST_BURN_IN = 50
 SIZE, TUNING, TURNS, REVERSALS, LAST_ERROR, MEAN_LOG_SIZE, DIVERGENCES = range(7)
 
 DIVERGED = (
-    "{count:,} of the steps after the burn-in diverged, so the chain may be missing a part of the "
+    "{count} of the steps after the burn-in diverged, so the chain may be missing a part of the "
     "target where the step size is too large, and its averages may be biased. Use a smaller "
-    "step_size or a higher acceptance, or change variables so that the target has no narrow "
-    "neck and no edge."
+    "step_size or a higher acceptance_rate, or change variables so that the target has no "
+    "narrow neck and no edge."
 )
 UNBOUNDED = (
     f"Tuning raised the step size to its limit, {LONGEST:g}, so the target looks flat or "
@@ -30,21 +28,29 @@ UNBOUNDED = (
 )
 
 
-@compilable
+@part
 class StepShape(NamedTuple):
     """L, with L L' a guess at the covariance, so that the target of L^-1 x is about round."""
 
-    factor: Any  # a number, one for each coordinate, or a matrix
-    transposed: Any
+    factor: Scale  # a number, one for each coordinate, or a matrix
+    transposed: Scale
 
-    def force_at(self, target: Any, x: State) -> State:
+    def force_at(self, target: Gradient, x: State) -> State:
         return times(self.transposed, target.gradient(x))
 
     def stretched(self, v: State) -> State:
         return times(self.factor, v)
 
+    def check_start(self, x: State) -> State:
+        if (size := np.shape(self.factor)) and size[:1] != np.shape(x):
+            raise ValueError(
+                f"covariance has shape {size} but the start, {brief(x)}, has shape {np.shape(x)}. "
+                "It needs a variance, or a row and a column, for each coordinate of a vector."
+            )
+        return x
 
-@compilable
+
+@part
 class StepTuner(NamedTuple):
     """One chain's step size, which follows the acceptance probability until the burn-in ends."""
 
@@ -72,7 +78,7 @@ class StepTuner(NamedTuple):
             memory[MEAN_LOG_SIZE] += weight * (math.log(memory[SIZE]) - memory[MEAN_LOG_SIZE])
         return chance
 
-    def _for_chain(self, x: State, burn_in: int) -> "StepTuner":
+    def for_chain(self, x: State, burn_in: int) -> "StepTuner":
         if self.memory[TUNING] and burn_in < LEAST_BURN_IN:
             raise ValueError(
                 f"No step_size was given, and tuning one takes a burn_in of {LEAST_BURN_IN} or "
@@ -80,31 +86,30 @@ class StepTuner(NamedTuple):
             )
         return self
 
-    def _end_burn_in(self) -> None:
+    def end_burn_in(self) -> None:
         if self.memory[TURNS] and self.memory[SIZE] < LONGEST:
             self.memory[SIZE] = math.exp(self.memory[MEAN_LOG_SIZE])
         self.memory[[TUNING, DIVERGENCES]] = 0
 
-    def _statistics(self) -> dict[str, float]:
+    def statistics(self) -> dict[str, float]:
         return {"step_size": self.memory[SIZE], "divergences": int(self.memory[DIVERGENCES])}
 
-    def _troubles(self) -> dict[str, int]:
+    def warnings(self) -> dict[str, int]:
         return {DIVERGED: int(self.memory[DIVERGENCES]), UNBOUNDED: self.memory[SIZE] == LONGEST}
 
 
-def as_tuner(step_size: float | None, acceptance: float) -> StepTuner:
-    """The tuner that `step_size=` and `acceptance=` stand for."""
-    aim = as_number("acceptance", acceptance)
-    if not 0 < aim < 1:
-        raise ValueError(f"acceptance must lie between 0 and 1, as 0.8 does, not {aim:g}.")
+def as_tuner(
+    step_size: float | None, acceptance_rate: float | None, acceptance: float
+) -> StepTuner:
+    """The tuner that these arguments stand for. The last two are names for one thing."""
+    aim = as_share("acceptance", acceptance)
+    if acceptance_rate is not None:
+        aim = as_share("acceptance_rate", acceptance_rate)
     memory = np.zeros(DIVERGENCES + 1)
-    memory[TUNING] = step_size is None
-    memory[SIZE] = 0.1 if step_size is None else as_positive("step_size", step_size)
-    if memory[SIZE] >= LONGEST:
-        raise ValueError(
-            f"step_size must be less than {LONGEST:g}, not {brief(step_size)}. Give the scale of "
-            "so wide a target in covariance."
-        )
+    memory[TUNING], memory[SIZE] = step_size is None, 0.1
+    if step_size is not None:
+        remedy = "Give the scale of so wide a target in covariance."
+        memory[SIZE] = as_positive("step_size", step_size, most=LONGEST, remedy=remedy)
     return StepTuner(aim, memory)
 
 
@@ -122,27 +127,3 @@ def as_shape(covariance: ArrayLike | None) -> StepShape:
         )
     sds = math.sqrt(given.item()) if given.size == 1 else np.sqrt(given)
     return StepShape(sds, sds)
-
-
-def smooth_start(kernel: Any, x: State) -> State:
-    """`x` in floats, once it is seen to suit the kernel's target and shape."""
-    x = kernel.target.check_start(as_real(x))
-    if is_whole(x):
-        raise ValueError(
-            "This target lives on the whole numbers, so it has no gradient. Use "
-            "metropolis_hastings with a discrete proposal such as plus_minus_one()."
-        )
-    size = np.shape(kernel.frame.factor)
-    if size and size[:1] != np.shape(x):
-        raise ValueError(
-            f"covariance has shape {size} but the start, {brief(x)}, has shape {np.shape(x)}. "
-            "It needs a variance, or a row and a column, for each coordinate of a vector."
-        )
-    return x
-
-
-def ready_for_chain(kernel: Any, x: State, burn_in: int) -> Any:
-    """The kernel for one chain, once its gradient has passed the check at that chain's start."""
-    target = for_chain(kernel.target, x, burn_in)
-    check_gradient(target, x)
-    return kernel._replace(target=target, tuner=for_chain(kernel.tuner, x, burn_in))

@@ -1,14 +1,17 @@
 """What goes with a ladder of temperatures: the proposals on its rungs, and its records."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats
-from mcmclib._jit import compilable
-from mcmclib._lists import items_of
-from mcmclib._states import State, as_real, normal_like, real_if_moved_by, size_of, start_for_all
+from mcmclib._compile.lists import Tree, items_of
+from mcmclib._compile.states import Floats, Ints, size_of
+from mcmclib._inputs.states import as_real
+from mcmclib._inputs.truncation import floats_if_needed
+from mcmclib.extend import Hooks, State, normal_like, part
+from mcmclib.kernels._starts import start_for_all
 from mcmclib.kernels.adaptive_metropolis import (
     LONGEST_STEP,
     RUNAWAY,
@@ -21,18 +24,15 @@ from mcmclib.kernels.adaptive_metropolis import (
 NEITHER, COLD, HOT = 0, 1, 2
 
 
-@compilable
+@part
 class FlatReference(NamedTuple):
     unused: int = 0
 
     def log_density(self, x: State) -> float:
         return 0.0
 
-    def check_start(self, x: State) -> State:
-        return x
 
-
-@compilable
+@part
 class TunedRungs(NamedTuple):
     """A round normal step on each rung, whose scale is tuned during the burn-in."""
 
@@ -53,19 +53,22 @@ class TunedRungs(NamedTuple):
     def check_start(self, x: State) -> State:
         return as_real(x)
 
-    def _for_chain(self, x: State, burn_in: int) -> "TunedRungs":
+    def for_chain(self, x: State, burn_in: int) -> "TunedRungs":
         d, nudges = size_of(x), np.full(len(self.scales), 0.0 if burn_in else -1.0)
         return TunedRungs(self.scales * best_scale(d), best_acceptance_rate(d), nudges)
 
-    def _end_burn_in(self) -> None:
+    def end_burn_in(self) -> None:
         self.nudges[:] = -1
 
+    def statistics(self) -> dict[str, Floats]:
+        return {"scales": self.scales}
 
-@compilable
+
+@part
 class GivenRungs(NamedTuple):
     """The user's proposals: one for all the rungs, or one for each."""
 
-    tree: Any
+    tree: Tree
 
     def propose_at(self, i: int, x: State, rng: Generator) -> tuple[State, float]:
         return self.tree.propose_at(i, x, rng)
@@ -76,18 +79,18 @@ class GivenRungs(NamedTuple):
     def check_start(self, x: State) -> State:
         # The states share an array, which would truncate even a plain number.
         first = items_of(self.tree)[0]
-        x = real_if_moved_by(lambda x, rng: first.propose(x, rng)[0], first.check_start(x))
+        x = floats_if_needed(lambda x, rng: first.propose(x, rng)[0], Hooks(first).check_start(x))
         return start_for_all(items_of(self.tree), x)
 
 
-@compilable
+@part
 class LadderRecords(NamedTuple):
     """Counts since the burn-in."""
 
     moves: Floats  # accepted on each rung
     swaps: Floats  # accepted between each rung and the next
-    last_end: Any  # for the state now on each rung
-    totals: Any  # steps, round trips
+    last_end: Ints  # for the state now on each rung
+    totals: Ints  # steps, round trips
 
     def note_swap(self, k: int) -> None:
         self.swaps[k] += 1
@@ -98,10 +101,10 @@ class LadderRecords(NamedTuple):
         if self.last_end[-1] == COLD:
             self.last_end[-1] = HOT
 
-    def _end_burn_in(self) -> None:
+    def end_burn_in(self) -> None:
         self.moves[:], self.swaps[:], self.totals[:], self.last_end[1:] = 0, 0, 0, NEITHER
 
-    def _statistics(self) -> dict[str, Any]:
+    def statistics(self) -> dict[str, ArrayLike]:
         steps, round_trips = self.totals
         return {
             "swap_rates": self.swaps / steps,

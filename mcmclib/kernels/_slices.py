@@ -4,13 +4,13 @@ Each loop has a limit. Nothing here knows where the slice ends: it can only ask 
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol
 
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats
-from mcmclib._jit import compilable, jitable
-from mcmclib._states import BadReturn, State
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.returns import BadReturn
+from mcmclib.extend import State, Target, jitable, part
 
 # Shrinking from the largest float to the smallest takes about 3,000 rejections.
 MOST_SHRINKS = 10_000
@@ -28,7 +28,11 @@ ENDLESS = (
 )
 
 
-@compilable
+class Axis(Protocol):
+    def moved_along(self, x: State, i: int, position: float) -> State: ...
+
+
+@part
 class NumberAxis(NamedTuple):
     """The one coordinate of a state that is a number."""
 
@@ -41,7 +45,7 @@ class NumberAxis(NamedTuple):
         return position
 
 
-@compilable
+@part
 class ArrayAxes(NamedTuple):
     """The coordinates of an array, which is moved in place."""
 
@@ -55,12 +59,12 @@ class ArrayAxes(NamedTuple):
         return x
 
 
-@compilable
+@part
 class Slice(NamedTuple):
     """The values of coordinate `i` of `x` at which the log density reaches `level`."""
 
-    target: Any
-    axes: Any
+    target: Target
+    axes: Axis
     x: State
     i: int
     level: float

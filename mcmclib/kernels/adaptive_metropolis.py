@@ -1,18 +1,17 @@
 """A random walk that learns its scale and covariance during the burn-in, and then keeps them."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats, as_cholesky, as_number, as_positive, brief
-from mcmclib._jit import compilable, jitable
-from mcmclib._states import State, as_real, entry, normal_like, put, size_of, times
-from mcmclib._targets import as_target
+from mcmclib._compile.states import Floats, Ints, entry, put, size_of, times
+from mcmclib._inputs.arguments import as_cholesky, as_positive, as_share, brief
+from mcmclib._inputs.targets import LogDensity
 from mcmclib.acceptance import metropolis
-from mcmclib.kernels.base import Kernel
+from mcmclib.extend import Kernel, State, Target, as_target, jitable, normal_like, part
 
 SHORTEST_WINDOW = 20  # steps
 LONGEST_STEP = 1e100
@@ -59,7 +58,7 @@ def blend(factor: Floats, keep: float, v: Floats) -> None:
             factor[i, j], v[i] = cos * old + sin * v[i], cos * v[i] - sin * old
 
 
-@compilable
+@part
 class LearningWalk(NamedTuple):
     """Normal steps with the covariance scale² L L'. The arrays are one chain's memory."""
 
@@ -67,8 +66,8 @@ class LearningWalk(NamedTuple):
     factor: Floats  # L
     goal: float
     center: Floats
-    window_ends: Any  # in steps, and 0 once the burn-in is over
-    counts: Any  # steps in all, steps in this window, windows finished
+    window_ends: Ints  # in steps, and 0 once the burn-in is over
+    counts: Ints  # steps in all, steps in this window, windows finished
     scratch: Floats  # holds one state, so that a state of any shape can be read as a vector
 
     def propose(self, x: State, rng: Generator) -> tuple[State, float]:
@@ -110,14 +109,17 @@ class LearningWalk(NamedTuple):
         self.counts[1] = 0
         self.counts[2] += 1
 
-    def _end_burn_in(self) -> None:
+    def end_burn_in(self) -> None:
         self.window_ends[:] = 0  # as one part of a mix, the walk has taken fewer steps than planned
 
-    def _troubles(self) -> dict[str, int]:
+    def statistics(self) -> dict[str, ArrayLike]:
+        return {"scale": self.scale[0], "covariance": self.factor @ self.factor.T}
+
+    def warnings(self) -> dict[str, int]:
         return {UNTUNED: self.counts[0] == 0}
 
 
-@compilable
+@part
 class WalkSettings(NamedTuple):
     """What the user asked for. A 0 or an empty matrix stands for a default that depends on d."""
 
@@ -125,7 +127,15 @@ class WalkSettings(NamedTuple):
     factor: Floats
     goal: float
 
-    def _for_chain(self, x: State, burn_in: int) -> LearningWalk:
+    def check_start(self, x: State) -> State:
+        if self.factor.size and len(self.factor) != size_of(x):
+            raise ValueError(
+                f"covariance has shape {self.factor.shape}, but the start, {brief(x)}, has "
+                f"{size_of(x)} coordinate(s). Give it a row and a column for each."
+            )
+        return x
+
+    def for_chain(self, x: State, burn_in: int) -> LearningWalk:
         d, ends = size_of(x), [burn_in]
         while ends[0] >= 2 * SHORTEST_WINDOW:
             ends.insert(0, ends[0] // 2)
@@ -140,10 +150,10 @@ class WalkSettings(NamedTuple):
         )
 
 
-@compilable
+@part
 class AdaptiveMetropolis(NamedTuple):
-    target: Any
-    walk: Any
+    target: Target
+    walk: LearningWalk
 
     def step(self, x: State, log_p: float, rng: Generator) -> tuple[State, float, bool]:
         y, _ = self.walk.propose(x, rng)
@@ -155,24 +165,9 @@ class AdaptiveMetropolis(NamedTuple):
             self.walk.learn_from_step(x, accepted)
         return x, log_p, accepted
 
-    def log_density(self, x: State) -> float:
-        return self.target.log_density(x)
-
-    def check_start(self, x: State) -> State:
-        x, factor = self.target.check_start(as_real(x)), self.walk.factor
-        if factor.size and len(factor) != size_of(x):
-            raise ValueError(
-                f"covariance has shape {factor.shape}, but the start, {brief(x)}, has "
-                f"{size_of(x)} coordinate(s). Give it a row and a column for each."
-            )
-        return x
-
-    def _statistics(self) -> dict[str, Any]:
-        return {"scale": self.walk.scale[0], "covariance": self.walk.factor @ self.walk.factor.T}
-
 
 def adaptive_metropolis(
-    log_density: Any,
+    log_density: LogDensity,
     scale: float | None = None,
     *,
     covariance: ArrayLike | None = None,
@@ -217,14 +212,11 @@ def adaptive_metropolis(
     >>> print(f"learned correlation {b / (a * c) ** 0.5:.1f}")
     learned correlation 0.9
     """
-    if acceptance_rate is not None and not 0 < as_number("acceptance_rate", acceptance_rate) < 1:
-        raise ValueError(
-            f"acceptance_rate must lie between 0 and 1, not {brief(acceptance_rate)}. Try 0.25."
-        )
     settings = WalkSettings(
         0.0 if scale is None else as_positive("scale", scale),
         np.zeros((0, 0)) if covariance is None else as_cholesky("covariance", covariance),
-        0.0 if acceptance_rate is None else float(acceptance_rate),
+        0.0 if acceptance_rate is None else as_share("acceptance_rate", acceptance_rate),
     )
     target = as_target(log_density)
-    return Kernel(AdaptiveMetropolis(target, settings), target)
+    walk = cast(LearningWalk, settings)  # which `for_chain` makes of them
+    return Kernel(AdaptiveMetropolis(target, walk), target)

@@ -1,30 +1,50 @@
 """Kernels made of other kernels. If each part leaves the target invariant, so does the whole."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol, overload
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats, as_list, as_option, as_weights
-from mcmclib._choices import shuffled, weighted_index
-from mcmclib._jit import compilable
-from mcmclib._lists import items_of, tree_of
-from mcmclib._models import NO_MODEL, Model
-from mcmclib._states import State, start_for_all
-from mcmclib._targets import same_target
-from mcmclib.kernels._truncation import real_if_truncated
-from mcmclib.kernels.base import Kernel, KernelWithMemory, as_kernel
+from mcmclib._compile.choices import shuffled, weighted_index
+from mcmclib._compile.lists import Tree, items_of, tree_of
+from mcmclib._compile.parts import is_part
+from mcmclib._compile.states import Floats, Ints
+from mcmclib._inputs.arguments import as_list, as_option, as_weights
+from mcmclib._inputs.gradients import same_target
+from mcmclib.extend import (
+    NO_MODEL,
+    Hooks,
+    Kernel,
+    KernelLike,
+    Model,
+    State,
+    Target,
+    as_kernel,
+    part,
+)
+from mcmclib.kernels._starts import floats_if_truncated, start_for_all
+from mcmclib.kernels.base import KernelWithMemory
 
 SCAN_NAMES = {"systematic": "fixed", "palindromic": "palindrome", "random_order": "random"}
 
 
-@compilable
+class KernelList(Protocol):
+    """Kernels that compiled code can pick by number: a `Tree` of them, or a model's updates."""
+
+    def step_at(
+        self, i: int, x: State, log_p: float, rng: Generator
+    ) -> tuple[State, float, float]: ...
+
+    def log_density_at(self, i: int, x: State) -> float: ...
+
+
+@part
 class Kernels(NamedTuple):
     """The parts of a composition, with a count of what each has accepted and tried."""
 
-    tree: Any
+    tree: KernelList
     tally: Floats
     one_target: bool  # if not, the log density that one part carries means nothing to the next
 
@@ -44,14 +64,22 @@ class Kernels(NamedTuple):
         return log_p
 
     def check_start(self, x: State) -> State:
+        if not isinstance(self.tree, Tree):
+            return Hooks(self.tree).check_start(x)
         parts = items_of(self.tree)
-        return real_if_truncated(parts, start_for_all(parts, x))
+        return floats_if_truncated(parts, start_for_all(parts, x))
 
-    def _end_burn_in(self) -> None:
+    def end_burn_in(self) -> None:
         self.tally[:] = 0
 
+    def acceptance_counts(self) -> Floats:
+        return self.tally
 
-@compilable
+    def statistics(self) -> dict[str, float]:
+        return {}  # two parts may use the same names
+
+
+@part
 class Mix(NamedTuple):
     kernels: Kernels
     weights: Floats
@@ -67,10 +95,10 @@ class Mix(NamedTuple):
         return self.kernels.check_start(x)
 
 
-@compilable
+@part
 class Cycle(NamedTuple):
     kernels: Kernels
-    order: Any
+    order: Ints
     at_random: bool
 
     def step(self, x: State, log_p: float, rng: Generator) -> tuple[State, float, float]:
@@ -87,7 +115,11 @@ class Cycle(NamedTuple):
         return self.kernels.check_start(x)
 
 
-def mix(kernels: Iterable[Any], weights: ArrayLike | None = None) -> Kernel:
+@overload
+def mix(kernels: Iterable[KernelLike], weights: ArrayLike | None = None) -> Kernel: ...
+@overload
+def mix(*kernels: KernelLike, weights: ArrayLike | None = None) -> Kernel: ...
+def mix(*given: object, kernels: object = None, weights: object = None) -> Kernel:
     """A kernel that picks one of `kernels` at random for each step.
 
     It is reversible if they all are, and runs compiled if they all do. The trace's
@@ -96,7 +128,8 @@ def mix(kernels: Iterable[Any], weights: ArrayLike | None = None) -> Kernel:
     Parameters
     ----------
     kernels : list
-        Kernels, or functions ``step(x, rng)``, that leave the same target invariant.
+        Kernels, or functions ``step(x, rng)``, that leave the same target invariant. They may also
+        be given one by one.
     weights : array, optional
         How often to pick each, in proportion. The default is equally often.
 
@@ -109,12 +142,14 @@ def mix(kernels: Iterable[Any], weights: ArrayLike | None = None) -> Kernel:
     >>> print(trace.acceptance_by_part.round(1))
     [[0.7 0.1]]
     """
-    listed = as_list("kernels", kernels, "mix([first, second])")
-    kind, parts, target, model = _gather(listed)
-    return kind(Mix(parts, as_weights("weights", weights, len(listed))), target, model)
+    if len(given) == 2 and _is_list(given[0]) and weights is None:
+        kernels, weights = given
+        given = ()
+    kind, parts, target, model = gather(_listed(given if kernels is None else (kernels, *given)))
+    return kind(Mix(parts, as_weights("weights", weights, len(parts.tally))), target, model)
 
 
-def cycle(*kernels: Any, order: str = "fixed") -> Kernel:
+def cycle(*kernels: KernelLike | Iterable[KernelLike], order: str = "fixed") -> Kernel:
     """A kernel whose one step is a step of each of `kernels` in turn.
 
     It runs compiled if they all do. The trace's ``acceptance_by_part`` has the acceptance rate of
@@ -123,7 +158,8 @@ def cycle(*kernels: Any, order: str = "fixed") -> Kernel:
     Parameters
     ----------
     *kernels
-        Kernels, or functions ``step(x, rng)``, that leave the same target invariant.
+        Kernels, or functions ``step(x, rng)``, that leave the same target invariant. They may also
+        be given in one list.
     order : {"fixed", "palindrome", "random"}
         As given; there and back, as in 1, 2, 3, 2, 1; or shuffled anew for each step. The last
         two are reversible if every part is, and the first as a rule is not. The names that `gibbs`
@@ -139,22 +175,32 @@ def cycle(*kernels: Any, order: str = "fixed") -> Kernel:
     """
     as_option("order", order, (*SCAN_NAMES.values(), *SCAN_NAMES))
     order = SCAN_NAMES.get(order, order)
-    given = kernels[0] if len(kernels) == 1 and np.iterable(kernels[0]) else kernels
-    listed = as_list("kernels", given, "cycle(first, second)")
-    kind, parts, target, model = _gather(listed)
-    turns = np.arange(len(listed))
-    if order == "palindrome":
-        turns = np.concatenate([turns, turns[-2::-1]])
-    return kind(Cycle(parts, turns, order == "random"), target, model)
+    kind, parts, target, model = gather(_listed(kernels))
+    return kind(Cycle(parts, turns_of(parts, order), order == "random"), target, model)
 
 
-def _gather(listed: Sequence[Any]) -> tuple[type[Kernel], Kernels, Any, Model]:
+def turns_of(parts: Kernels, order: str) -> Ints:
+    turns = np.arange(len(parts.tally))
+    return np.concatenate([turns, turns[-2::-1]]) if order == "palindrome" else turns
+
+
+def _is_list(value: object) -> bool:
+    return np.iterable(value) and not isinstance(value, str) and not is_part(type(value))
+
+
+def _listed(given: Sequence[object]) -> list[Kernel]:
+    """The kernels, whether they were given one by one or in a list."""
+    items = given[0] if len(given) == 1 and _is_list(given[0]) else given
+    listed = as_list("kernels", items, "[first, second]")
+    return [as_kernel(f"kernels[{i}]", kernel) for i, kernel in enumerate(listed)]
+
+
+def gather(kernels: Sequence[Kernel]) -> tuple[type[Kernel], Kernels, Target | None, Model]:
     """The class of the whole, its parts, any target known to be shared, and the first model."""
-    kernels = [as_kernel(f"kernels[{i}]", kernel) for i, kernel in enumerate(listed)]
-    target = kernels[0]._target
-    shared = all(same_target(kernel._target, target) for kernel in kernels)
-    tree = tree_of([kernel._part for kernel in kernels])
-    model = next((kernel._model for kernel in kernels if kernel._model is not NO_MODEL), NO_MODEL)
+    target = kernels[0].target
+    shared = all(same_target(kernel.target, target) for kernel in kernels)
+    tree = tree_of([kernel.part for kernel in kernels])
+    model = next((kernel.model for kernel in kernels if kernel.model is not NO_MODEL), NO_MODEL)
     kind = KernelWithMemory if any(isinstance(k, KernelWithMemory) for k in kernels) else Kernel
     parts = Kernels(tree, np.zeros((len(kernels), 2)), shared)
     return kind, parts, target if shared else None, model

@@ -6,17 +6,19 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import as_count, as_indices, brief
-from mcmclib._jit import compilable
-from mcmclib._lists import Branch, Leaf, items_of, tree_of
-from mcmclib._mixups import if_unmade
-from mcmclib._parts import for_chain
-from mcmclib._states import State, as_real, assign, entry, is_whole
-from mcmclib.kernels.base import Kernel
-from mcmclib.proposals.partial import require_coordinate
+from mcmclib._compile.lists import Tree, items_of, tree_of
+from mcmclib._compile.states import Array, Ints, entry
+from mcmclib._inputs.arguments import as_count, as_indices, brief
+from mcmclib._inputs.gradients import UserGradient, checked_gradient
+from mcmclib._inputs.mixups import advice_if_not_called
+from mcmclib._inputs.states import as_real, is_whole, require_coordinate
+from mcmclib._inputs.truncation import assign
+from mcmclib.extend import Gradient, Hooks, Kernel, KernelPart, State, part
+from mcmclib.kernels.composition import Cycle, Mix
+from mcmclib.kernels.gibbs import SingleMoves
 
 
-@compilable
+@part
 class OneCoordinate(NamedTuple):
     coordinates: int
 
@@ -27,9 +29,9 @@ class OneCoordinate(NamedTuple):
         assign(x, self.coordinates, value)
 
 
-@compilable
+@part
 class SomeCoordinates(NamedTuple):
-    coordinates: Any
+    coordinates: Ints
 
     def read_from(self, x: State) -> State:
         return x[self.coordinates]
@@ -39,13 +41,13 @@ class SomeCoordinates(NamedTuple):
             assign(x, j, value[k])
 
 
-@compilable
+@part
 class FullConditional(NamedTuple):
     """The joint density as a function of some coordinates. No normalizer is needed."""
 
-    joint: Any
-    where: Any
-    held: Any  # the whole state
+    joint: Gradient  # or any target, if the kernel asks for no gradient
+    where: OneCoordinate | SomeCoordinates
+    held: Array  # the whole state
 
     def log_density(self, value: State) -> float:
         self.where.write_into(self.held, value)
@@ -58,11 +60,14 @@ class FullConditional(NamedTuple):
     def check_start(self, value: State) -> State:
         return value
 
-    def _for_chain(self, value: State, burn_in: int) -> "FullConditional":
-        return self._replace(joint=for_chain(self.joint, self.held, burn_in))
+    def for_chain(self, value: State, burn_in: int) -> "FullConditional":
+        if isinstance(self.joint, UserGradient):  # it need not be right in the other coordinates
+            moved = np.ravel(self.where.coordinates)
+            return self._replace(joint=checked_gradient(self.joint, self.held, moved))
+        return self._replace(joint=Hooks(self.joint).for_chain(self.held, burn_in))
 
 
-@compilable
+@part
 class OnCoordinates(NamedTuple):
     kernel: Any  # whose target is a FullConditional
 
@@ -80,14 +85,14 @@ class OnCoordinates(NamedTuple):
     def check_start(self, x: State) -> State:
         joint, where, _ = self.kernel.target
         require_coordinate(x, np.max(where.coordinates))
-        value = self._holding(x).check_start(where.read_from(x))
-        return joint.check_start(x if is_whole(value) else as_real(x))
+        value = Hooks(self._holding(x)).check_start(where.read_from(x))
+        return Hooks(joint).check_start(x if is_whole(value) else as_real(x))
 
-    def _for_chain(self, x: State, burn_in: int) -> "OnCoordinates":
+    def for_chain(self, x: State, burn_in: int) -> "OnCoordinates":
         value = self.kernel.target.where.read_from(x)
-        return OnCoordinates(for_chain(self._holding(x), value, burn_in))
+        return OnCoordinates(Hooks(self._holding(x)).for_chain(value, burn_in))
 
-    def _holding(self, x: State) -> Any:
+    def _holding(self, x: State) -> KernelPart:
         return self.kernel._replace(target=self.kernel.target._replace(held=x.copy()))
 
 
@@ -125,13 +130,13 @@ def on_coordinates(kernel: Kernel, indices: int | ArrayLike) -> Kernel:
     >>> print(f"{trace.draws[..., 1].mean():.0f}")
     3
     """
-    where: Any
+    where: OneCoordinate | SomeCoordinates
     if np.iterable(indices):
         where = SomeCoordinates(as_indices("indices", indices))
     else:
         where = OneCoordinate(as_count("indices", indices, 0))
     if not isinstance(kernel, Kernel):
-        remedy = if_unmade(kernel) or (
+        remedy = advice_if_not_called(kernel) or (
             "A function update(x, rng) of your own can go straight into gibbs: have it change "
             "just the coordinates that it should."
         )
@@ -139,16 +144,15 @@ def on_coordinates(kernel: Kernel, indices: int | ArrayLike) -> Kernel:
             f"kernel must be a kernel such as metropolis_hastings(log_density, proposal), not "
             f"{brief(kernel)}. {remedy}"
         )
-    return Kernel(_restricted(kernel._part, where), kernel._target, kernel._model)
+    return Kernel(_restricted(kernel.part, where), kernel.target, kernel.model)
 
 
-def _restricted(part: Any, where: Any) -> Any:
+def _restricted(part: Any, where: OneCoordinate | SomeCoordinates) -> KernelPart:
     """`part` with a full conditional in place of its `target`. A composition keeps its form."""
-    fields = getattr(part, "_fields", ())
-    if "kernels" in fields and isinstance(part.kernels.tree, Leaf | Branch):
+    if isinstance(part, Mix | Cycle | SingleMoves) and isinstance(part.kernels.tree, Tree):
         tree = tree_of([_restricted(item, where) for item in items_of(part.kernels.tree)])
         return part._replace(kernels=part.kernels._replace(tree=tree))
-    if "target" not in fields:
+    if "target" not in getattr(part, "_fields", ()):
         raise TypeError(
             "kernel must be made from a log density, as metropolis_hastings(log_density, proposal) "
             "is. This one chooses for itself which coordinates to move: pass it straight to gibbs."

@@ -1,19 +1,19 @@
 """Gibbs and Metropolized Gibbs updates of a coordinate that has finitely many values."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats, as_count, as_flag, as_floats, as_list, brief
-from mcmclib._choices import weighted_index
-from mcmclib._jit import compilable, jitable
-from mcmclib._states import BadReturn, State, as_real, is_whole
-from mcmclib._targets import as_target
-from mcmclib.kernels.base import Kernel
-from mcmclib.proposals.partial import require_coordinate
+from mcmclib._compile.choices import weighted_index
+from mcmclib._compile.states import Array, Floats
+from mcmclib._inputs.arguments import as_count, as_flag, as_floats, as_list, brief
+from mcmclib._inputs.returns import BadReturn
+from mcmclib._inputs.states import as_real, is_whole, require_coordinate
+from mcmclib._inputs.targets import LogDensity
+from mcmclib.extend import Hooks, Kernel, State, Target, as_target, jitable, part
 
 STRAYED = "Every update must keep to the listed values, and to states of positive density."
 
@@ -31,9 +31,9 @@ def metropolized_choice(p: Floats, current: int, rng: Generator) -> int:
     return new if rng.random() * (rest - p[new] + p[current]) < rest else current
 
 
-@compilable
+@part
 class FiniteUpdate(NamedTuple):
-    joint: Any
+    joint: Target
     coordinate: int
     choices: Floats
     metropolized: bool
@@ -70,11 +70,11 @@ class FiniteUpdate(NamedTuple):
             x = as_real(x)
         elif x.dtype == bool:
             x = x.astype(np.int64)
-        return self.joint.check_start(x)
+        return Hooks(self.joint).check_start(x)
 
 
 def finite_update(
-    log_density: Any, index: int, values: ArrayLike, *, metropolized: bool = False
+    log_density: LogDensity, index: int, values: ArrayLike, *, metropolized: bool = False
 ) -> Kernel:
     """A Gibbs update of one coordinate, which finds its full conditional by trying every value.
 
@@ -111,7 +111,7 @@ def finite_update(
     >>> np.unique(mc.sample(kernel, 200, x0=[1, 1], rng=1).draws[0], axis=0).tolist()
     [[1, 1], [1, 2], [1, 3], [2, 1], [2, 2], [3, 1]]
     """
-    choices: Any = as_floats("values", as_list("values", values, "[0, 1, 2]"))
+    choices: Array = as_floats("values", as_list("values", values, "[0, 1, 2]"))
     if choices.ndim != 1 or len(np.unique(choices)) < len(choices):
         raise ValueError(f"values must list distinct numbers, each once, not {brief(values)}.")
     if (choices == choices.round()).all() and np.abs(choices).max() < 2**53:

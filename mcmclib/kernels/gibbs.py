@@ -1,39 +1,37 @@
 """The Gibbs sampler: a cycle or a mixture of updates, each of which moves part of the state."""
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import as_flag, as_list
-from mcmclib._choices import shuffled
-from mcmclib._jit import compilable
-from mcmclib._models import Model
-from mcmclib._states import State
+from mcmclib._compile.choices import shuffled
+from mcmclib._compile.states import Ints
+from mcmclib._inputs.arguments import as_flag, as_list, as_weights
+from mcmclib.extend import Kernel, KernelLike, KernelPart, Model, State, as_kernel, part
 from mcmclib.finite._scans import as_scan
-from mcmclib.kernels.base import Kernel, as_kernel
-from mcmclib.kernels.composition import Kernels, cycle, mix
+from mcmclib.kernels.composition import (
+    SCAN_NAMES,
+    Cycle,
+    KernelList,
+    Kernels,
+    Mix,
+    gather,
+    turns_of,
+)
 
 
-@compilable
-class ModelUpdates(Kernels):
-    """A model's updates. One part makes them all, so any number compile to the same code."""
-
-    def check_start(self, x: State) -> State:
-        return self.tree.check_start(x)
-
-
-@compilable
+@part
 class SingleMoves(NamedTuple):
     """A cycle, taken one update at a time. It remembers its place from chunk to chunk."""
 
     kernels: Kernels
-    order: Any
+    order: Ints
     at_random: bool
-    turns: Any  # the order of the sweep that is under way
-    place: Any
+    turns: Ints  # the order of the sweep that is under way
+    place: Ints
 
     def step(self, x: State, log_p: float, rng: Generator) -> tuple[State, float, float]:
         k = self.place[0]
@@ -51,7 +49,7 @@ class SingleMoves(NamedTuple):
 
 
 def gibbs(
-    updates: Iterable[Any],
+    updates: Iterable[KernelLike],
     scan: str = "systematic",
     *,
     weights: ArrayLike | None = None,
@@ -103,23 +101,27 @@ def gibbs(
     >>> (np.diff(stairs.draws[0], axis=0) != 0).tolist()
     [[False, True], [True, False]]
     """
-    scan = as_scan(scan, weights)
-    single_moves = as_flag("single_moves", single_moves)
     listed = as_list("updates", updates, "gibbs([update_0, update_1])")
     kernels = [as_kernel(f"updates[{i}]", update) for i, update in enumerate(listed)]
-    whole = mix(kernels, weights) if scan == "random" else cycle(kernels, order=scan)
-    part: Any = whole._part
-    if single_moves and scan != "random":
-        place = np.zeros(1, np.int64)
-        part = SingleMoves(part.kernels, part.order, part.at_random, part.order.copy(), place)
-    return type(whole)(part, whole._target, whole._model)
+    kind, parts, target, model = gather(kernels)
+    return kind(_scanned(parts, scan, weights, single_moves), target, model)
 
 
-def model_gibbs(updates: Any, count: int, model: Model, scan: str, single_moves: bool) -> Kernel:
-    """`gibbs` for a part whose ``step_at(i, x, log_p, rng)`` makes update i of `count`.
+def model_gibbs(
+    updates: KernelList, count: int, model: Model, scan: str, single_moves: bool
+) -> Kernel:
+    """`gibbs` for a model, one part of which makes all its updates and is compiled only once."""
+    parts = Kernels(updates, np.zeros((count, 2)), one_target=True)
+    return Kernel(_scanned(parts, scan, None, single_moves), model=model)
 
-    The part also has `check_start`, and ``log_density_at(i, x)``, which is 0 or -inf.
-    """
-    part: Any = gibbs([Kernel(updates)] * count, scan, single_moves=single_moves)._part
-    kernels = ModelUpdates(updates, part.kernels.tally, one_target=True)
-    return Kernel(part._replace(kernels=kernels), model=model)
+
+def _scanned(
+    parts: Kernels, scan: str, weights: ArrayLike | None, single_moves: bool
+) -> KernelPart:
+    scan, single_moves = as_scan(scan, weights), as_flag("single_moves", single_moves)
+    if scan == "random":
+        return Mix(parts, as_weights("weights", weights, len(parts.tally)))
+    turns, at_random = turns_of(parts, SCAN_NAMES[scan]), scan == "random_order"
+    if single_moves:
+        return SingleMoves(parts, turns, at_random, turns.copy(), np.zeros(1, np.int64))
+    return Cycle(parts, turns, at_random)

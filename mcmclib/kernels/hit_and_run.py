@@ -1,21 +1,21 @@
 """Hit-and-run for any density: a random direction, then a slice update along it."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats, as_count, as_positive, brief
-from mcmclib._jit import compilable
-from mcmclib._states import State, as_real, differs, is_whole, normal_like
-from mcmclib._targets import as_target
+from mcmclib._compile.states import Floats, differs
+from mcmclib._inputs.arguments import as_positive, brief
+from mcmclib._inputs.states import as_real, is_whole
+from mcmclib._inputs.targets import LogDensity
+from mcmclib.extend import Hooks, Kernel, State, Target, as_target, normal_like, part
 from mcmclib.kernels._slices import Slice, require_tails, shrink, step_out
-from mcmclib.kernels.base import Kernel
-from mcmclib.kernels.slice_sampler import LIMITS, WIDEST
+from mcmclib.kernels.slice_sampler import WIDEST, as_limit
 
 
-@compilable
+@part
 class ObliqueAxis(NamedTuple):
     """The line of the points origin + position * direction."""
 
@@ -28,9 +28,9 @@ class ObliqueAxis(NamedTuple):
         return x
 
 
-@compilable
+@part
 class HitAndRun(NamedTuple):
-    target: Any
+    target: Target
     width: float
     limit: int
     counts: Floats  # of evaluations, and of searches that the limit has stopped
@@ -49,11 +49,8 @@ class HitAndRun(NamedTuple):
         x = axis.moved_along(x, 0, t)
         return x, log_p, 1.0 * differs(x, axis.origin)
 
-    def log_density(self, x: State) -> float:
-        return self.target.log_density(x)
-
     def check_start(self, x: State) -> State:
-        x = self.target.check_start(as_real(x))
+        x = Hooks(self.target).check_start(as_real(x))
         if is_whole(x) or not isinstance(x, np.ndarray):
             raise ValueError(
                 f"hit_and_run moves a vector of real numbers, but this target's state is "
@@ -63,7 +60,9 @@ class HitAndRun(NamedTuple):
         return x
 
 
-def hit_and_run(log_density: Any, width: float = 1.0, max_steps: int | None = None) -> Kernel:
+def hit_and_run(
+    log_density: LogDensity, width: float = 1.0, max_steps: int | None = None
+) -> Kernel:
     """A kernel that picks a direction uniformly at random, then moves along that line.
 
     The move is one update of the slice sampler, with stepping out, on the target restricted to the
@@ -95,14 +94,6 @@ def hit_and_run(log_density: Any, width: float = 1.0, max_steps: int | None = No
     >>> print(f"{disks.in_small(trace).mean():.2f} (exact {disks.small_probability:.2f})")
     0.07 (exact 0.07)
     """
-    default, most = LIMITS["stepping_out"]
-    limit = default if max_steps is None else as_count("max_steps", max_steps)
-    if limit > most:
-        raise ValueError(
-            f"max_steps must be at most {most:,}, not {brief(max_steps)}. "
-            "To reach farther, use a larger width."
-        )
-    if as_positive("width", width) > WIDEST:
-        raise ValueError(f"width must be at most {WIDEST:g}, not {brief(width)}.")
+    limit, size = as_limit("stepping_out", max_steps), as_positive("width", width, most=WIDEST)
     target = as_target(log_density)
-    return Kernel(HitAndRun(target, float(width), limit, np.zeros(2)), target)
+    return Kernel(HitAndRun(target, size, limit, np.zeros(2)), target)

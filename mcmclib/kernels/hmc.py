@@ -1,25 +1,22 @@
 """Hamiltonian Monte Carlo."""
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import as_count, brief
-from mcmclib._jit import compilable, jitable
-from mcmclib._states import State, normal_like, total
+from mcmclib._inputs.arguments import as_count
+from mcmclib._inputs.targets import LogDensity
+from mcmclib.extend import Gradient, Kernel, State, as_gradient, jitable, normal_like, part, total
 from mcmclib.kernels._dynamics import (
     DIVERGENT,
     StepShape,
     StepTuner,
     as_shape,
     as_tuner,
-    ready_for_chain,
-    smooth_start,
 )
-from mcmclib.kernels._gradients import with_gradient
-from mcmclib.kernels.base import Kernel
 
 # A kinetic energy at which a trajectory is given up. The reversed trajectory has the same speeds
 # and is given up too, so the target stays invariant.
@@ -48,9 +45,9 @@ def leapfrog(
     return x, v
 
 
-@compilable
+@part
 class Hamiltonian(NamedTuple):
-    target: Any
+    target: Gradient
     frame: StepShape
     tuner: StepTuner
     mean_steps: int
@@ -68,26 +65,15 @@ class Hamiltonian(NamedTuple):
             return y, log_p_y, True
         return x, log_p, False
 
-    def log_density(self, x: State) -> float:
-        return self.target.log_density(x)
-
-    def check_start(self, x: State) -> State:
-        return smooth_start(self, x)
-
-    def _for_chain(self, x: State, burn_in: int) -> "Hamiltonian":
-        return ready_for_chain(self, x, burn_in)
-
-    def _statistics(self) -> dict[str, float]:
-        return self.tuner._statistics()
-
 
 def hmc(
-    log_density: Any,
-    gradient: Any = None,
+    log_density: LogDensity,
+    gradient: Callable[[State], ArrayLike] | None = None,
     *,
     step_size: float | None = None,
     steps: int = 10,
     covariance: ArrayLike | None = None,
+    acceptance_rate: float | None = None,
     acceptance: float = 0.8,
 ) -> Kernel:
     """A kernel that slides a particle over the log density: Hamiltonian Monte Carlo.
@@ -114,8 +100,11 @@ def hmc(
     covariance : matrix, or vector of variances, optional
         A guess at the target's covariance, such as `proposals.normal_approximation` gives. It is
         the inverse of the mass matrix, and the step size is then in standard deviations.
+    acceptance_rate : float, optional
+        The share of moves accepted that tuning aims at: by default 0.8.
+        A higher one gives smaller steps.
     acceptance : float
-        The acceptance rate that tuning aims at. A higher one gives smaller steps.
+        Another name for `acceptance_rate`.
 
     Returns
     -------
@@ -138,12 +127,8 @@ def hmc(
     >>> print(f"{trace.draws.std():.1f}", trace.statistics["divergences"])
     1.0 [0]
     """
-    target, density = with_gradient(log_density, gradient)
-    count = as_count("steps", steps)
-    if count > MOST_STEPS:
-        raise ValueError(
-            f"steps must be at most {MOST_STEPS:,}, not {brief(steps)}. If the target needs so "
-            "many, give its shape in covariance."
-        )
-    tuner = as_tuner(step_size, acceptance)
-    return Kernel(Hamiltonian(target, as_shape(covariance), tuner, count), density)
+    target = as_gradient(log_density, gradient)
+    remedy = "If the target needs so many, give its shape in covariance."
+    count = as_count("steps", steps, most=MOST_STEPS, remedy=remedy)
+    tuner = as_tuner(step_size, acceptance_rate, acceptance)
+    return Kernel(Hamiltonian(target, as_shape(covariance), tuner, count), target)

@@ -1,29 +1,26 @@
 """The Metropolis-adjusted Langevin algorithm."""
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._jit import compilable
-from mcmclib._states import State, normal_like, total
+from mcmclib._inputs.targets import LogDensity
+from mcmclib.extend import Gradient, Kernel, State, as_gradient, normal_like, part, total
 from mcmclib.kernels._dynamics import (
     DIVERGENT,
     StepShape,
     StepTuner,
     as_shape,
     as_tuner,
-    ready_for_chain,
-    smooth_start,
 )
-from mcmclib.kernels._gradients import with_gradient
-from mcmclib.kernels.base import Kernel
 
 
-@compilable
+@part
 class Langevin(NamedTuple):
-    target: Any
+    target: Gradient
     frame: StepShape
     tuner: StepTuner
 
@@ -41,25 +38,14 @@ class Langevin(NamedTuple):
             return y, log_p_y, True
         return x, log_p, False
 
-    def log_density(self, x: State) -> float:
-        return self.target.log_density(x)
-
-    def check_start(self, x: State) -> State:
-        return smooth_start(self, x)
-
-    def _for_chain(self, x: State, burn_in: int) -> "Langevin":
-        return ready_for_chain(self, x, burn_in)
-
-    def _statistics(self) -> dict[str, float]:
-        return self.tuner._statistics()
-
 
 def mala(
-    log_density: Any,
-    gradient: Any = None,
+    log_density: LogDensity,
+    gradient: Callable[[State], ArrayLike] | None = None,
     *,
     step_size: float | None = None,
     covariance: ArrayLike | None = None,
+    acceptance_rate: float | None = None,
     acceptance: float = 0.574,
 ) -> Kernel:
     """A kernel whose proposals drift uphill: the Metropolis-adjusted Langevin algorithm.
@@ -72,8 +58,11 @@ def mala(
     ----------
     log_density, gradient, step_size, covariance
         As for `hmc`. The gradient is never asked for where the density is 0.
+    acceptance_rate : float, optional
+        The share of moves accepted that tuning aims at: by default 0.574.
+        The default is the best in many dimensions.
     acceptance : float
-        The acceptance rate that tuning aims at. The default is the best in many dimensions.
+        Another name for `acceptance_rate`.
 
     Returns
     -------
@@ -90,5 +79,8 @@ def mala(
     >>> print(f"{trace.draws.std():.1f}", trace.acceptance_rate.round(1))
     1.0 [0.6]
     """
-    target, density = with_gradient(log_density, gradient)
-    return Kernel(Langevin(target, as_shape(covariance), as_tuner(step_size, acceptance)), density)
+    target = as_gradient(log_density, gradient)
+    return Kernel(
+        Langevin(target, as_shape(covariance), as_tuner(step_size, acceptance_rate, acceptance)),
+        target,
+    )

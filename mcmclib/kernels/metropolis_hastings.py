@@ -1,23 +1,21 @@
 """The Metropolis-Hastings algorithm."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from numpy.random import Generator
 
-from mcmclib._arguments import as_option
-from mcmclib._jit import compilable
-from mcmclib._parts import for_loop
-from mcmclib._states import State, is_whole
-from mcmclib._targets import as_target
+from mcmclib._inputs.arguments import as_option
+from mcmclib._inputs.proposals import ProposalLike
+from mcmclib._inputs.targets import LogDensity
 from mcmclib.acceptance import RULES, barker, metropolis
-from mcmclib.kernels.base import Kernel
-from mcmclib.proposals.user import as_proposal
+from mcmclib.extend import Hooks, Kernel, Proposal, State, Target, as_proposal, as_target, part
+from mcmclib.kernels._starts import start_for_moves
 
 
-@compilable
+@part
 class MetropolisHastings(NamedTuple):
-    target: Any
-    proposal: Any
+    target: Target
+    proposal: Proposal
     use_barker: bool
 
     def step(self, x: State, log_p: float, rng: Generator) -> tuple[State, float, bool]:
@@ -29,24 +27,16 @@ class MetropolisHastings(NamedTuple):
             return y, log_p_y, True
         return x, log_p, False  # a rejection repeats the state, and the repeat counts
 
-    def log_density(self, x: State) -> float:
-        return self.target.log_density(x)
-
     def check_start(self, x: State) -> State:
-        moved = self.proposal.check_start(x)
-        x = self.target.check_start(moved)
-        if is_whole(moved) and not is_whole(x) and is_whole(self.proposal.check_start(x)):
-            raise ValueError(
-                "The target is continuous, but the proposal moves among whole numbers only. "
-                "Use a continuous proposal such as gaussian."
-            )
-        return x
+        return start_for_moves(self.proposal, [self.target], x)
 
-    def _for_loop(self, x: State) -> "MetropolisHastings":
-        return self._replace(proposal=for_loop(self.proposal, x))
+    def when_alone(self, x: State) -> "MetropolisHastings":
+        return self._replace(proposal=Hooks(self.proposal).when_alone(x))
 
 
-def metropolis_hastings(log_density: Any, proposal: Any, rule: str = "metropolis") -> Kernel:
+def metropolis_hastings(
+    log_density: LogDensity, proposal: ProposalLike, rule: str = "metropolis"
+) -> Kernel:
     """A kernel that proposes a move, then accepts it or stays.
 
     With the Hastings ratio r = pi(y) q(x|y) / (pi(x) q(y|x)), the move from x to y is accepted

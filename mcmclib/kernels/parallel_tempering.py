@@ -1,22 +1,29 @@
 """Parallel tempering: a chain at each of several temperatures, and swaps between neighbors."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats, as_flag, as_floats, brief
-from mcmclib._jit import compilable, jitable
-from mcmclib._lists import tree_of
-from mcmclib._parts import for_chain
-from mcmclib._states import State, entry, is_whole, put
-from mcmclib._targets import as_target
+from mcmclib._compile.lists import tree_of
+from mcmclib._compile.states import Array, Floats, entry, put
+from mcmclib._inputs.arguments import as_flag, as_floats, brief
+from mcmclib._inputs.proposals import ProposalLike
+from mcmclib._inputs.targets import LogDensity
 from mcmclib.acceptance import metropolis
-from mcmclib.kernels._rungs import FlatReference, GivenRungs, TunedRungs, empty_records
-from mcmclib.kernels.base import Kernel, KernelWithMemory
-from mcmclib.proposals.user import as_proposal
+from mcmclib.extend import Hooks, Kernel, State, Target, as_proposal, as_target, jitable, part
+from mcmclib.kernels._rungs import (
+    FlatReference,
+    GivenRungs,
+    LadderRecords,
+    TunedRungs,
+    empty_records,
+)
+from mcmclib.kernels._starts import start_for_moves
+from mcmclib.kernels.base import KernelWithMemory
 
 
 @jitable
@@ -25,19 +32,19 @@ def tempered(beta: float, log_p: float, log_q: float) -> float:
     return log_p if beta == 1 else beta * log_p + (1 - beta) * log_q
 
 
-@compilable
+@part
 class Ladder(NamedTuple):
     """The moves on a stack of states, whose log densities it keeps in `log_ps` and `log_qs`."""
 
-    target: Any
-    reference: Any
+    target: Target
+    reference: Target
     betas: Floats  # 1 / temperature
-    proposals: Any
-    records: Any
+    proposals: TunedRungs | GivenRungs
+    records: LadderRecords
     log_ps: Floats
     log_qs: Floats
 
-    def move_and_swap(self, states: Any, rng: Generator) -> bool:
+    def move_and_swap(self, states: Array, rng: Generator) -> bool:
         """One step of the whole ladder. It returns whether the cold rung's own move was taken."""
         before, rungs = self.records.moves[0], len(self.betas)
         for k in range(rungs):
@@ -49,7 +56,7 @@ class Ladder(NamedTuple):
         self.records.totals[0] += 1
         return self.records.moves[0] > before
 
-    def move_on_rung(self, k: int, states: Any, rng: Generator) -> None:
+    def move_on_rung(self, k: int, states: Array, rng: Generator) -> None:
         y, log_r = self.proposals.propose_at(k, entry(states, k), rng)
         log_p, log_q = self.target.log_density(y), self.reference.log_density(y)
         log_r += tempered(self.betas[k], log_p, log_q)
@@ -72,7 +79,7 @@ class Ladder(NamedTuple):
             log_q[k], log_q[k + 1] = log_q[k + 1], log_q[k]
             self.records.note_swap(k)
 
-    def weigh_rungs(self, states: Any) -> float:
+    def weigh_rungs(self, states: Array) -> float:
         """Work out the log densities afresh, and return that of the whole stack."""
         total = 0.0
         for k in range(len(self.betas)):
@@ -84,26 +91,15 @@ class Ladder(NamedTuple):
     def check_start(self, x: State) -> State:
         if isinstance(x, str):
             raise TypeError(f"The start is {x!r}, but parallel_tempering needs states of numbers.")
-        moved = self.proposals.check_start(x)
-        x = self.reference.check_start(self.target.check_start(moved))
-        if is_whole(moved) and not is_whole(x) and is_whole(self.proposals.check_start(x)):
-            raise ValueError(
-                "The target or reference is continuous, but the proposal moves among whole "
-                "numbers only. Leave the proposal out, or use a continuous one such as gaussian."
-            )
-        return x
-
-    def _statistics(self) -> dict[str, Any]:
-        tuned = isinstance(self.proposals, TunedRungs)
-        return self.records._statistics() | ({"scales": self.proposals.scales} if tuned else {})
+        return start_for_moves(self.proposals, [self.target, self.reference], x)
 
 
-@compilable
+@part
 class ColdRung(NamedTuple):
     """The ladder as its user sees it: the state is the cold one, and the rest are memory."""
 
     ladder: Ladder
-    stack: Any
+    stack: Array
 
     def step(self, x: State, log_p: float, rng: Generator) -> tuple[State, float, bool]:
         put(self.stack, 0, x)  # in a cycle, another kernel may have moved it
@@ -123,16 +119,16 @@ class ColdRung(NamedTuple):
             )
         return x
 
-    def _for_chain(self, x: State, burn_in: int) -> "ColdRung":
-        ladder, stack = for_chain(self.ladder, x, burn_in), np.array([x] * len(self.ladder.betas))
+    def for_chain(self, x: State, burn_in: int) -> "ColdRung":
+        ladder, stack = (
+            Hooks(self.ladder).for_chain(x, burn_in),
+            np.array([x] * len(self.ladder.betas)),
+        )
         ladder.weigh_rungs(stack)
         return ColdRung(ladder, stack)
 
-    def _statistics(self) -> dict[str, Any]:
-        return self.ladder._statistics()
 
-
-@compilable
+@part
 class AllRungs(NamedTuple):
     """The ladder as a Markov chain: the state has a row for each temperature."""
 
@@ -154,19 +150,16 @@ class AllRungs(NamedTuple):
             )
         return np.array([self.ladder.check_start(entry(x, k)) for k in range(rungs)])
 
-    def _for_chain(self, x: State, burn_in: int) -> "AllRungs":
-        return AllRungs(for_chain(self.ladder, entry(x, 0), burn_in))
-
-    def _statistics(self) -> dict[str, Any]:
-        return self.ladder._statistics()
+    def for_chain(self, x: State, burn_in: int) -> "AllRungs":
+        return AllRungs(Hooks(self.ladder).for_chain(entry(x, 0), burn_in))
 
 
 def parallel_tempering(
-    log_density: Any,
+    log_density: LogDensity,
     temperatures: ArrayLike,
-    proposal: Any = None,
+    proposal: ProposalLike | Sequence[ProposalLike] | None = None,
     *,
-    reference: Any = None,
+    reference: LogDensity | None = None,
     stacked: bool = False,
 ) -> Kernel:
     """A kernel that crosses between modes with the help of hotter, flatter copies of the target.
@@ -227,7 +220,7 @@ def parallel_tempering(
     return KernelWithMemory(ColdRung(ladder, np.zeros(0)), target)
 
 
-def _as_reference(reference: Any) -> Any:
+def _as_reference(reference: LogDensity | None) -> Target:
     try:
         return FlatReference() if reference is None else as_target(reference)
     except TypeError as error:

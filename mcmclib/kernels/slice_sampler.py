@@ -1,16 +1,16 @@
 """The slice sampler, one coordinate at a time."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats, as_count, as_floats, as_option, brief
-from mcmclib._jit import compilable
-from mcmclib._parts import for_chain
-from mcmclib._states import BadReturn, State, as_real, is_whole
-from mcmclib._targets import as_target
+from mcmclib._compile.states import Floats, Ints
+from mcmclib._inputs.arguments import as_count, as_floats, as_option, brief
+from mcmclib._inputs.returns import BadReturn
+from mcmclib._inputs.targets import LogDensity
+from mcmclib.extend import Hooks, Kernel, State, Target, as_target, part
 from mcmclib.kernels._slices import (
     ArrayAxes,
     NumberAxis,
@@ -20,7 +20,6 @@ from mcmclib.kernels._slices import (
     shrink,
     step_out,
 )
-from mcmclib.kernels.base import Kernel
 
 # For each method, the default of `max_steps` and its largest value.
 LIMITS = {"stepping_out": (1000, 1_000_000), "doubling": (30, 100)}
@@ -33,15 +32,15 @@ TOO_NARROW = (
 )
 
 
-@compilable
+@part
 class SliceSampler(NamedTuple):
-    target: Any
+    target: Target
     widths: Floats
     doubling: bool
     limit: int
-    axes: Any
+    axes: NumberAxis | ArrayAxes
     counts: Floats  # since the burn-in
-    stops: Any  # how often the limit has stopped the search along each coordinate
+    stops: Ints  # how often the limit has stopped the search along each coordinate
 
     def step(self, x: State, log_p: float, rng: Generator) -> tuple[State, float, float]:
         moves = 0
@@ -70,41 +69,35 @@ class SliceSampler(NamedTuple):
             if before & (before + 1) == 0:  # the 1st, 2nd, 4th, ... time, so it costs little
                 require_tails(line, start, reach)
 
-    def log_density(self, x: State) -> float:
-        return self.target.log_density(x)
-
-    def check_start(self, x: State) -> State:
-        x = self.target.check_start(as_real(x))
-        if is_whole(x):
-            raise ValueError(
-                "This target lives on the whole numbers, but slice_sampler needs a density. "
-                "Use metropolis_hastings with a discrete proposal such as plus_minus_one()."
-            )
+    def for_chain(self, x: State, burn_in: int) -> "SliceSampler":
         if self.widths.size not in (1, np.size(x)):
             raise ValueError(
                 f"width has {self.widths.size} entries, but the state {brief(x)} has "
                 f"{np.size(x)}. Give one width, or one for each coordinate."
             )
-        return x
-
-    def _for_chain(self, x: State, burn_in: int) -> "SliceSampler":
         return self._replace(
-            target=for_chain(self.target, x, burn_in),
+            target=Hooks(self.target).for_chain(x, burn_in),
             widths=np.full(np.size(x), self.widths),
             axes=ArrayAxes() if isinstance(x, np.ndarray) else NumberAxis(),
             stops=np.zeros(np.size(x), np.int64),
         )
 
-    def _end_burn_in(self) -> None:
+    def end_burn_in(self) -> None:
         self.counts[:] = 0
 
-    def _statistics(self) -> dict[str, float]:
+    def statistics(self) -> dict[str, float]:
         evaluations, _, limited = self.counts / max(self.counts[UPDATES], 1)
         return {"evaluations": evaluations * len(self.widths), "limited": limited}
 
 
+def as_limit(method: str, max_steps: int | None) -> int:
+    default, most = LIMITS[method]
+    steps = default if max_steps is None else max_steps
+    return as_count("max_steps", steps, most=most, remedy="To reach farther, use a larger width.")
+
+
 def slice_sampler(
-    log_density: Any,
+    log_density: LogDensity,
     width: ArrayLike = 1.0,
     method: str = "stepping_out",
     max_steps: int | None = None,
@@ -152,13 +145,7 @@ def slice_sampler(
     >>> print(f"{trace.draws.std():.1f}", trace.statistics["evaluations"].round())
     1.0 [5.]
     """
-    default, most = LIMITS[as_option("method", method, LIMITS)]
-    limit = default if max_steps is None else as_count("max_steps", max_steps)
-    if limit > most:
-        raise ValueError(
-            f"max_steps must be at most {most:,} for {method}, not {brief(max_steps)}. "
-            "To reach farther, use a larger width."
-        )
+    limit = as_limit(as_option("method", method, LIMITS), max_steps)
     widths = as_floats("width", width).flatten()
     if widths.size == 0 or not ((widths > 0) & (widths <= WIDEST)).all():
         raise ValueError(

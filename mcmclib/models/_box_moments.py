@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcmclib._arguments import Floats
+from mcmclib._compile.states import Floats
 
 NEGLIGIBLE = 36.0  # a fall in log density
 MOST_POINTS, MOST_NODES = 6_000_000, 1500

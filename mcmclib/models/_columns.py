@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from mcmclib._arguments import Floats, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import brief
 from mcmclib.models._text import BLANKS, if_numbers_as_text, if_times
 
 

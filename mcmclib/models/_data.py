@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mcmclib._arguments import Floats, as_flag, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_flag, brief
 from mcmclib.models._columns import (
     as_array,
     as_column,

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats
-from mcmclib._jit import compilable
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.fixed import Fixed
+from mcmclib.extend import Model, part
 
 
 def read_only(values: ArrayLike) -> Floats:
@@ -16,7 +17,7 @@ def read_only(values: ArrayLike) -> Floats:
     return array
 
 
-@compilable
+@part
 class WholeState(NamedTuple):
     """The measurer of a model whose quantities are the entries of its state, in order."""
 
@@ -25,3 +26,7 @@ class WholeState(NamedTuple):
     def measure(self, x: Floats, out: Floats) -> None:
         for i in range(x.size):
             out[i] = x.flat[i]
+
+
+class BuiltInModel(Fixed, Model):
+    """The base of the models that make their own kernels."""

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mcmclib._arguments import brief
+from mcmclib._inputs.arguments import brief
 
 #: What files have where a value is missing, in lower case. "None" is too often a real answer.
 BLANKS = {"", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "missing", "?", ".", "-", "--"}

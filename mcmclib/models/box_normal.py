@@ -8,16 +8,15 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats, as_floats, brief
-from mcmclib._jit import compilable, jitable
-from mcmclib._models import Model
-from mcmclib._states import State, normal_like, times
-from mcmclib._targets import Target, real_point
+from mcmclib._compile.states import Floats, times
+from mcmclib._inputs.arguments import as_floats, brief
+from mcmclib._inputs.states import real_point
+from mcmclib._inputs.targets import BuiltInTarget
 from mcmclib.direct.truncated import require_ordered, truncated_draw
-from mcmclib.kernels.base import Kernel
+from mcmclib.extend import Kernel, State, jitable, normal_like, part
 from mcmclib.kernels.gibbs import model_gibbs
 from mcmclib.models._box_moments import BoxMoments, CenteredBox
-from mcmclib.models._shared import read_only
+from mcmclib.models._shared import BuiltInModel, read_only
 from mcmclib.models.normals import REACH, MultivariateNormal
 
 MOST_TRIES = 20_000
@@ -32,7 +31,7 @@ def in_box(x: Floats, lower: Floats, upper: Floats) -> bool:
     return inside
 
 
-@compilable
+@part
 class BoxNormalLaw(NamedTuple):
     normal: Any
     lower: Floats
@@ -68,7 +67,7 @@ class BoxNormalLaw(NamedTuple):
         return self.normal.check_start(x)
 
 
-@compilable
+@part
 class BoxNormalUpdates(NamedTuple):
     mean: Floats
     precision: Floats
@@ -92,7 +91,7 @@ class BoxNormalUpdates(NamedTuple):
         return real_point(x, self.mean.shape)
 
 
-class BoxNormal(Target, Model):
+class BoxNormal(BuiltInTarget, BuiltInModel):
     """The normal law N(mean, covariance), given that lower <= x <= upper in every coordinate.
 
     `gibbs` works in any dimension. The exact moments come from quadrature, which reaches three or
@@ -193,7 +192,7 @@ class BoxNormal(Target, Model):
             )
         return moments
 
-    def _start(self, given: Any, rng: Generator) -> Any:
+    def initial_state(self, given: Any, rng: Generator) -> Any:
         return self._part.mode if given is None else given
 
 

@@ -6,14 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats
-from mcmclib._jit import compilable
-from mcmclib._states import State
-from mcmclib._targets import Target
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.targets import BuiltInTarget
+from mcmclib.extend import State, part
 from mcmclib.models.normals import MultivariateNormal
 
 
-@compilable
+@part
 class ConditionedNormalLaw(NamedTuple):
     normal: Any
     center: Floats
@@ -33,7 +32,7 @@ class ConditionedNormalLaw(NamedTuple):
         return self.normal.check_start(x)
 
 
-class ConditionedNormal(Target):
+class ConditionedNormal(BuiltInTarget):
     """The normal with mean (1, 1) and covariance [[3, -2], [-2, 3]], on the unit disk at (3, 3).
 
     Attributes

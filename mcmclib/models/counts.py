@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import as_count, as_positive, brief
-from mcmclib._jit import compilable
-from mcmclib._states import State
-from mcmclib._targets import Target, require_whole
+from mcmclib._inputs.arguments import as_count, as_positive, brief
+from mcmclib._inputs.states import require_whole
+from mcmclib._inputs.targets import BuiltInTarget
+from mcmclib.extend import State, part
 
 LARGEST = 1e18  # states are 64-bit integers
 
@@ -20,7 +20,7 @@ def one_whole_number(x: State) -> int:
     return int(require_whole(x))
 
 
-@compilable
+@part
 class LinearPmfLaw(NamedTuple):
     size: int
 
@@ -36,7 +36,7 @@ class LinearPmfLaw(NamedTuple):
         return one_whole_number(x)
 
 
-@compilable
+@part
 class PoissonLaw(NamedTuple):
     rate: float
 
@@ -50,7 +50,7 @@ class PoissonLaw(NamedTuple):
         return one_whole_number(x)
 
 
-class LinearPmf(Target):
+class LinearPmf(BuiltInTarget):
     """The law on 1, ..., `size` whose probabilities are proportional to the state.
 
     Examples
@@ -74,7 +74,7 @@ class LinearPmf(Target):
         return f"LinearPmf({self._part.size})"
 
 
-class Poisson(Target):
+class Poisson(BuiltInTarget):
     """The Poisson law, with probabilities proportional to ``rate**x / x!`` on 0, 1, 2, ...
 
     Examples

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from mcmclib._arguments import as_option
+from mcmclib._inputs.arguments import as_option
 from mcmclib.finite import FiniteChain
 
 STATIONS = ("Jean-Talon", "Snowdon", "Lionel-Groulx", "Berri-UQAM", "Longueuil")
 
-# The number of lines that join each pair of stations.
+# The number of tracks that join each pair of stations.
 LINES = (
     (0, 1, 0, 1, 0),
     (1, 0, 1, 0, 0),
@@ -18,7 +18,7 @@ LINES = (
 
 
 def metro_walk(variant: str = "original") -> FiniteChain:
-    """The walker who, at each station, takes one of its lines at random.
+    """The walker who, at each station, takes one of its tracks at random.
 
     The states are Jean-Talon, Snowdon, Lionel-Groulx, Berri-UQAM and Longueuil, in that order.
 

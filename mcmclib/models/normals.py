@@ -8,24 +8,24 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import (
+from mcmclib._compile.states import Floats, times
+from mcmclib._inputs.arguments import (
     SQUARABLE,
-    Floats,
     as_cholesky,
     as_floats,
     as_number,
     as_positive,
     brief,
 )
-from mcmclib._jit import compilable
-from mcmclib._states import State, normal_like, times
-from mcmclib._targets import Target, real_point
+from mcmclib._inputs.states import real_point
+from mcmclib._inputs.targets import BuiltInTarget
+from mcmclib.extend import State, normal_like, part
 
 REACH = 4.0  # standard deviations within a target's limits
 LOG_ROOT_2PI = math.log(2 * math.pi) / 2
 
 
-@compilable
+@part
 class NormalLaw(NamedTuple):
     mean: float
     sd: float
@@ -44,7 +44,7 @@ class NormalLaw(NamedTuple):
         return real_point(x, ())
 
 
-@compilable
+@part
 class MultivariateNormalLaw(NamedTuple):
     mean: Floats
     factor: Floats
@@ -77,7 +77,7 @@ class MultivariateNormalLaw(NamedTuple):
         return real_point(x, self.mean.shape)
 
 
-@compilable
+@part
 class TwoModesLaw(NamedTuple):
     weight: float
     center: float
@@ -97,7 +97,7 @@ class TwoModesLaw(NamedTuple):
         return real_point(x, ())
 
 
-class Normal(Target):
+class Normal(BuiltInTarget):
     """The normal law on the line.
 
     Examples
@@ -117,7 +117,7 @@ class Normal(Target):
         return f"Normal(mean={self.mean:g}, sd={self._part.sd:g})"
 
 
-class MultivariateNormal(Target):
+class MultivariateNormal(BuiltInTarget):
     """The normal law in any dimension.
 
     Parameters
@@ -160,7 +160,7 @@ class MultivariateNormal(Target):
         return f"MultivariateNormal({brief(self.mean)}, {brief(self.covariance)})"
 
 
-class TwoModes(Target):
+class TwoModes(BuiltInTarget):
     """A standard normal with a second mode beside it: (5/6) N(0, 1) + (1/6) N(5, 1/9) by default.
 
     Parameters

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats, as_floats
-from mcmclib._choices import random_index
-from mcmclib._jit import compilable
-from mcmclib._states import State
-from mcmclib._targets import Target, real_point
+from mcmclib._compile.choices import random_index
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_floats
+from mcmclib._inputs.states import real_point
+from mcmclib._inputs.targets import BuiltInTarget
+from mcmclib.extend import State, part
 
 STARS = (
     (9.11, 4.82),
@@ -26,7 +27,7 @@ STARS = (
 )
 
 
-@compilable
+@part
 class OrionLaw(NamedTuple):
     stars: tuple[tuple[float, float], ...]
 
@@ -47,7 +48,7 @@ class OrionLaw(NamedTuple):
         return real_point(x, (2,))
 
 
-class Orion(Target):
+class Orion(BuiltInTarget):
     """The density proportional to the largest of exp(-|x - star|² / 2) over eight stars.
 
     Attributes

@@ -7,19 +7,19 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats, as_floats, as_number, as_positive, brief
-from mcmclib._choices import weighted_index
-from mcmclib._jit import compilable
-from mcmclib._models import Model
-from mcmclib._states import State
-from mcmclib._targets import Target, real_point
-from mcmclib.kernels.base import Kernel
+from mcmclib._compile.choices import weighted_index
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_floats, as_number, as_positive, brief
+from mcmclib._inputs.states import real_point
+from mcmclib._inputs.targets import BuiltInTarget
+from mcmclib.extend import Kernel, State, part
+from mcmclib.models._shared import BuiltInModel
 
 CENTERS, WEIGHTS, EDGE = (-1.0, 0.0, 1.0), (1.0, 2.5, 3.0), 2.0
 ROOT_2PI = math.sqrt(2 * math.pi)
 
 
-@compilable
+@part
 class ThreePeaksLaw(NamedTuple):
     sd: float
     log_tops: Floats
@@ -50,7 +50,7 @@ class ThreePeaksLaw(NamedTuple):
         return real_point(x, ())
 
 
-@compilable
+@part
 class ExactSlice(NamedTuple):
     law: ThreePeaksLaw
 
@@ -71,7 +71,7 @@ class ExactSlice(NamedTuple):
         return self.law.check_start(x)
 
 
-class ThreePeaks(Target, Model):
+class ThreePeaks(BuiltInTarget, BuiltInModel):
     """The largest of the N(-1, sd²), 2.5 N(0, sd²) and 3 N(1, sd²) densities, on [-2, 2].
 
     Parameters
@@ -160,5 +160,5 @@ class ThreePeaks(Target, Model):
         """
         return Kernel(ExactSlice(self._part), self._part, self)
 
-    def _start(self, given: Any, rng: Generator) -> Any:
+    def initial_state(self, given: Any, rng: Generator) -> Any:
         return CENTERS[-1] if given is None else given

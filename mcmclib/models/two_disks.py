@@ -8,20 +8,20 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats, as_count, as_floats, as_number, brief
-from mcmclib._jit import compilable
-from mcmclib._models import Model
-from mcmclib._states import State
-from mcmclib._targets import Target, real_point
-from mcmclib.kernels.base import Kernel
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_count, as_floats, as_number, brief
+from mcmclib._inputs.states import real_point
+from mcmclib._inputs.targets import BuiltInTarget
+from mcmclib.extend import Kernel, State, part
 from mcmclib.kernels.gibbs import model_gibbs
+from mcmclib.models._shared import BuiltInModel
 
 CENTERS, RADII = ((1.0, 1.0), (2.3, 2.3)), (1.0, 0.27)
 LARGE, SMALL = 0, 1
 ROUNDING = 1e-12  # a point on a rim must stay in the disk when it is rotated
 
 
-@compilable
+@part
 class TwoDisksLaw(NamedTuple):
     centers: Floats
     radii: Floats
@@ -61,7 +61,7 @@ class TwoDisksLaw(NamedTuple):
         return real_point(x, (2,))
 
 
-class TwoDisks(Target, Model):
+class TwoDisks(BuiltInTarget, BuiltInModel):
     """The uniform law on a disk of radius 1 at (1, 1) and one of radius 0.27 at (2.3, 2.3).
 
     No line parallel to an axis meets both, so the Gibbs sampler never leaves the disk where it
@@ -150,5 +150,5 @@ class TwoDisks(Target, Model):
 
         return log_density
 
-    def _start(self, given: Any, rng: Generator) -> Any:
+    def initial_state(self, given: Any, rng: Generator) -> Any:
         return self.centers[LARGE] if given is None else given

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FixedLocator, MaxNLocator
 
-from mcmclib._arguments import Floats, as_floats, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_floats, brief
 from mcmclib.diagnostics._axes import check_axes, known_chains
 from mcmclib.diagnostics._draws import as_chains
 from mcmclib.plots._targets import LEVELS, view

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch
 
-from mcmclib._arguments import Floats
-from mcmclib._states import State
+from mcmclib._compile.states import Floats
+from mcmclib.extend import State
 from mcmclib.plots._common import as_limits, range_of
 from mcmclib.plots._targets import Law, survey_integers, survey_line
 from mcmclib.plots.histograms import curve_of

@@ -5,9 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from mcmclib._arguments import Floats
-from mcmclib._states import BadReturn, returned_number
-from mcmclib._targets import Target, is_discrete, require_log_density, scipy_log_density
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.returns import BadReturn, returned_number
+from mcmclib._inputs.targets import (
+    BuiltInTarget,
+    is_discrete,
+    require_log_density,
+    scipy_log_density,
+)
 from mcmclib.models.orion import OrionLaw
 from mcmclib.smc._path import Density
 
@@ -34,7 +39,7 @@ class Law:
 
     def __init__(self, target: Any) -> None:
         owner = getattr(target, "__self__", None)
-        if isinstance(owner, Target) and target.__name__ == "log_density":
+        if isinstance(owner, BuiltInTarget) and target.__name__ == "log_density":
             target = owner
         require_log_density("target", target)
         self.discrete: bool | None = None
@@ -43,11 +48,11 @@ class Law:
         part = getattr(target, "_part", target)
         self.stars: Floats | None = np.array(part.stars) if isinstance(part, OrionLaw) else None
         self.grids: dict[Any, Floats] = {}
-        self._built_in = target if isinstance(target, Target) else None
+        self._built_in = target if isinstance(target, BuiltInTarget) else None
         self._failure: Exception | None = None
         self._vectorized = scipy_log_density(target)
         self._function: Any = getattr(target, "log_density", target)
-        if isinstance(target, Target):
+        if isinstance(target, BuiltInTarget):
             self.discrete = getattr(target, "discrete", None)
             self.log_normalizer = getattr(target, "log_normalizer", None)
             limits = getattr(target, "limits", None)

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyArrowPatch
 from matplotlib.path import Path
 
-from mcmclib._arguments import Floats, as_flag, as_floats
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_flag, as_floats
 from mcmclib.finite import FiniteChain
 from mcmclib.finite._inputs import as_law
 from mcmclib.models.metro import STATIONS

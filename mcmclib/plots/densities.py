@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from mcmclib._arguments import as_floats
+from mcmclib._inputs.arguments import as_floats
 from mcmclib.plots._common import as_limits, finish, whole_ticks
 from mcmclib.plots._targets import Law, survey_line
 from mcmclib.plots.histograms import curve_of

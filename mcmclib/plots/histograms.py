@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from mcmclib._arguments import MOST_BINS, Floats, as_count, as_floats, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import MOST_BINS, as_count, as_floats, brief
 from mcmclib.plots._common import as_limits, finish, next_color, range_of, scalar_chains
 from mcmclib.plots._targets import Law, survey_line
 from mcmclib.plots.style import EXACT_CURVE, axes_or_new

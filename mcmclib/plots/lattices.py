@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import as_floats
+from mcmclib._inputs.arguments import as_floats
 from mcmclib.models.ising.lattice import as_spins
 from mcmclib.plots.style import BLUE, axes_or_new
 

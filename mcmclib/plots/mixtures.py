@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from mcmclib._arguments import MOST_BINS, Floats, as_count, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import MOST_BINS, as_count, brief
 from mcmclib.models.mixtures._draws import pooled
 from mcmclib.models.mixtures.base import Mixture
 from mcmclib.plots._common import as_limits, finish, next_color, range_of

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection
 from matplotlib.colors import is_color_like, to_rgba_array
 
-from mcmclib._arguments import as_floats, as_positive, brief
+from mcmclib._inputs.arguments import as_floats, as_positive, brief
 from mcmclib.plots._common import finish, next_color
 from mcmclib.plots.style import EXACT_VALUE, SKY, axes_or_new
 

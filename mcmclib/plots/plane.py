@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.ndimage import gaussian_filter
 
-from mcmclib._arguments import Floats
+from mcmclib._compile.states import Floats
 from mcmclib.diagnostics._draws import as_vector_chains
 from mcmclib.models import Orion
 from mcmclib.plots._common import as_limits, chain_colors, finish, range_of

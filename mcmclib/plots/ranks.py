@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from mcmclib._arguments import MOST_BINS, as_count
+from mcmclib._inputs.arguments import MOST_BINS, as_count
 from mcmclib.plots._common import finish, next_color, scalar_chains
 from mcmclib.plots.style import EXACT_VALUE, axes_or_new
 

@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from mcmclib import diagnostics
-from mcmclib._arguments import Floats, as_count, as_flag, as_floats, as_number, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_count, as_flag, as_floats, as_number, brief
 from mcmclib.diagnostics._axes import Chains
 from mcmclib.diagnostics._draws import FEWEST_DRAWS, halves, standardized
 from mcmclib.diagnostics.autocorrelation import split_time

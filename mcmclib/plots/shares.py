@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
-from mcmclib._arguments import Floats, as_floats, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_floats, brief
 from mcmclib.plots._common import finish, named_chains, next_color, place_names, scalar_chains
 from mcmclib.plots._targets import Law, survey_integers
 from mcmclib.plots.style import EXACT_DOTS, axes_or_new

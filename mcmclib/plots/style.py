@@ -7,7 +7,7 @@ import matplotlib.pyplot as plt
 from cycler import cycler
 from matplotlib.axes import Axes
 
-from mcmclib._arguments import as_count, as_positive
+from mcmclib._inputs.arguments import as_count, as_positive
 
 # Okabe and Ito's palette.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"

@@ -1,22 +1,22 @@
 """Proposals that favor some directions, and so need the Hastings correction."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import as_floats, brief
-from mcmclib._jit import compilable
-from mcmclib._states import State, normal_like, times, total
+from mcmclib._compile.states import Scale, times
+from mcmclib._inputs.arguments import as_floats, brief
+from mcmclib.extend import State, normal_like, part, total
 from mcmclib.proposals._noise import Noise, as_noise, as_step_size, log_volume, real_start
 
 
-@compilable
+@part
 class Autoregressive(NamedTuple):
-    center: Any
-    coefficient: Any
+    center: Scale
+    coefficient: Scale
     noise: Noise
 
     def propose(self, x: State, rng: Generator) -> tuple[State, float]:
@@ -32,9 +32,9 @@ class Autoregressive(NamedTuple):
         return self.noise.check_start(real_start(x, center=self.center))
 
 
-@compilable
+@part
 class Multiplicative(NamedTuple):
-    scale: Any
+    scale: Scale
 
     def propose(self, x: State, rng: Generator) -> tuple[State, float]:
         log_factor = self.scale * normal_like(x, rng)

@@ -3,14 +3,17 @@
 import contextlib
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats, brief
-from mcmclib._jit import plain_compile_errors
-from mcmclib._states import as_real, as_state
-from mcmclib._targets import as_target
+from mcmclib._compile.states import Floats, Scale
+from mcmclib._inputs.arguments import brief
+from mcmclib._inputs.functions import plain_compile_errors
+from mcmclib._inputs.states import as_real, as_state
+from mcmclib._inputs.targets import LogDensity
+from mcmclib.extend import Hooks, State, as_target
 
 Height = Callable[[Floats], float]
 
@@ -21,11 +24,11 @@ ROUNDS = 12
 class NormalApproximation(NamedTuple):
     """The mode, and the inverse of minus the Hessian of the log density there."""
 
-    mode: Any
-    covariance: Any
+    mode: State
+    covariance: Scale
 
 
-def normal_approximation(log_density: Any, x0: Any) -> NormalApproximation:
+def normal_approximation(log_density: LogDensity, x0: ArrayLike) -> NormalApproximation:
     """Climb to a mode, and fit a normal law to the curvature there (Laplace's approximation).
 
     No derivatives are needed, and the coordinates may have very different scales.
@@ -52,7 +55,7 @@ def normal_approximation(log_density: Any, x0: Any) -> NormalApproximation:
 
     target = as_target(log_density)
     with plain_compile_errors("your function", x0), np.errstate(divide="ignore"):
-        start = target.check_start(as_real(as_state("x0", x0)))
+        start = Hooks(target).check_start(as_real(as_state("x0", x0)))
         if np.ndim(start) > 1 or target.log_density(start) == -math.inf:
             raise ValueError(f"x0 must be a number or vector of positive density, not {brief(x0)}.")
 

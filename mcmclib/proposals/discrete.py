@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
-from mcmclib._arguments import as_list, brief
-from mcmclib._choices import random_index
-from mcmclib._jit import compilable, jitable
-from mcmclib._states import State, as_state, as_whole, copy_of, differs, entry, size_of, total
+from mcmclib._compile.choices import random_index
+from mcmclib._compile.states import Array, copy_of, differs, entry, size_of
+from mcmclib._inputs.arguments import as_list, brief
+from mcmclib._inputs.states import as_state, as_whole
+from mcmclib.extend import State, jitable, part, total
 
 
-@compilable
+@part
 class PlusMinusOne(NamedTuple):
     size: int = 1
 
@@ -33,7 +35,7 @@ class PlusMinusOne(NamedTuple):
 
 
 @jitable
-def is_among(x: State, states: Any) -> bool:
+def is_among(x: State, states: Array) -> bool:
     if isinstance(x, (int, float)):
         return x in states
     found, i = False, 0
@@ -42,9 +44,9 @@ def is_among(x: State, states: Any) -> bool:
     return found
 
 
-@compilable
+@part
 class UniformChoice(NamedTuple):
-    states: Any
+    states: Array
     alone: bool = False  # if so, nothing else moves the chain, and it cannot leave the states
 
     def propose(self, x: State, rng: Generator) -> tuple[State, float]:
@@ -64,7 +66,7 @@ class UniformChoice(NamedTuple):
             "Start at one of them."
         )
 
-    def _for_loop(self, x: State) -> "UniformChoice":
+    def when_alone(self, x: State) -> "UniformChoice":
         return self._replace(alone=True)
 
 
@@ -83,7 +85,7 @@ def plus_minus_one() -> PlusMinusOne:
     return PlusMinusOne()
 
 
-def uniform_choice(states: Iterable[Any]) -> UniformChoice:
+def uniform_choice(states: Iterable[ArrayLike]) -> UniformChoice:
     """Propose any of `states` with equal probability, the current one included.
 
     If another kernel takes the chain to a state that is not listed, moves from there are rejected.

@@ -1,21 +1,36 @@
 """The independence proposal, which ignores the current state."""
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, Protocol, cast
 
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import brief
-from mcmclib._jit import compilable
-from mcmclib._mixups import if_model
-from mcmclib._states import State, as_real, as_whole, returned_state
-from mcmclib._targets import Target, is_discrete, require_exact_law, scipy_draw, scipy_log_density
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import brief
+from mcmclib._inputs.mixups import advice_if_model
+from mcmclib._inputs.returns import returned_state
+from mcmclib._inputs.states import as_real, as_whole
+from mcmclib._inputs.targets import (
+    BuiltInTarget,
+    Distribution,
+    HasLogDensity,
+    is_discrete,
+    require_exact_law,
+    scipy_draw,
+    scipy_log_density,
+)
+from mcmclib.extend import Hooks, State, part
 
 
-@compilable
+class ExactLaw(HasLogDensity, Protocol):
+    def draw(self, rng: Generator, /) -> State: ...
+
+
+@part
 class Independence(NamedTuple):
-    q: Any
+    q: ExactLaw
     log_normalizer: float = 0.0
 
     def propose(self, x: State, rng: Generator) -> tuple[State, float]:
@@ -26,7 +41,7 @@ class Independence(NamedTuple):
         return self.q.log_density(y) - self.log_normalizer
 
     def check_start(self, x: State) -> State:
-        x = self.q.check_start(x)
+        x = Hooks(self.q).check_start(x)
         if not math.isfinite(self.q.log_density(x)):
             raise ValueError(
                 f"The proposal's density is 0 or infinite at the start, {brief(x)}, so every move "
@@ -38,7 +53,8 @@ class Independence(NamedTuple):
 class SciPyLaw(NamedTuple):
     """A SciPy distribution with the methods of a built-in target."""
 
-    distribution: Any
+    distribution: Distribution
+    log_pdf: Callable[[State], Floats]
     example: State
 
     def draw(self, rng: Generator) -> State:
@@ -46,7 +62,7 @@ class SciPyLaw(NamedTuple):
 
     def log_density(self, x: State) -> float:
         # A distribution with array parameters has independent coordinates.
-        return float(np.sum(scipy_log_density(self.distribution)(x)))
+        return float(np.sum(self.log_pdf(x)))
 
     def check_start(self, x: State) -> State:
         if np.shape(x) != np.shape(self.example):
@@ -58,7 +74,7 @@ class SciPyLaw(NamedTuple):
         return as_whole(x) if is_discrete(self.distribution) else as_real(x)
 
 
-def independence(distribution: Any) -> Independence:
+def independence(distribution: Distribution | BuiltInTarget) -> Independence:
     """Propose a fresh draw from one fixed distribution q, wherever the chain is.
 
     The chain does well if q resembles the target and has tails at least as heavy.
@@ -75,20 +91,23 @@ def independence(distribution: Any) -> Independence:
     >>> log_q_ratio > 0  # nothing is more likely under q than 0
     True
     """
-    if isinstance(distribution, Target):
+    if isinstance(distribution, BuiltInTarget):
         require_exact_law("distribution", distribution)
         if not hasattr(distribution._part, "draw"):
             raise TypeError(
                 f"distribution is {brief(distribution)}, whose draws are too slow to propose. "
-                f"{if_model(distribution)}"
+                f"{advice_if_model(distribution)}"
             )
         return Independence(distribution._part, float(distribution.log_normalizer))
     try:
         example = np.asarray(scipy_draw(distribution, np.random.default_rng(0)))
-        scipy_log_density(distribution)(example)
+        log_pdf = cast(Callable[[State], Floats], scipy_log_density(distribution))
+        log_pdf(example)
     except (AttributeError, TypeError):
         raise TypeError(
             f"distribution must be a frozen SciPy distribution, such as scipy.stats.t(5), or a "
             f"built-in target, not {brief(distribution)}."
         ) from None
-    return Independence(SciPyLaw(distribution, example if example.ndim else example.item()))
+    return Independence(
+        SciPyLaw(distribution, log_pdf, example if example.ndim else example.item())
+    )

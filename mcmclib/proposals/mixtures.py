@@ -2,24 +2,25 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats, as_list, as_weights
-from mcmclib._choices import weighted_index
-from mcmclib._jit import compilable
-from mcmclib._lists import items_of, tree_of
-from mcmclib._states import State, start_for_all
+from mcmclib._compile.choices import weighted_index
+from mcmclib._compile.lists import Tree, items_of, tree_of
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_list, as_weights
+from mcmclib._inputs.proposals import ProposalLike, has_log_q
+from mcmclib.extend import State, as_proposal, part
+from mcmclib.kernels._starts import start_for_all
 from mcmclib.proposals.independent import Independence
-from mcmclib.proposals.user import UserProposal, as_proposal
 
 
-@compilable
+@part
 class ProposalMixture(NamedTuple):
-    proposals: Any
+    proposals: Tree
     weights: Floats
 
     def propose(self, x: State, rng: Generator) -> tuple[State, float]:
@@ -39,7 +40,7 @@ class ProposalMixture(NamedTuple):
         return start_for_all(parts, x)
 
 
-def mixture(proposals: Iterable[Any], weights: ArrayLike | None = None) -> ProposalMixture:
+def mixture(proposals: Iterable[ProposalLike], weights: ArrayLike | None = None) -> ProposalMixture:
     """Propose from one of `proposals`, picked at random.
 
     The Hastings ratio uses the density of the whole mixture. By Peskun's theorem that is never
@@ -62,8 +63,8 @@ def mixture(proposals: Iterable[Any], weights: ArrayLike | None = None) -> Propo
     """
     listed = as_list("proposals", proposals, "mixture([gaussian(1), gaussian(10)])")
     parts = [as_proposal(proposal, f"proposals[{i}]") for i, proposal in enumerate(listed)]
-    for i, part in enumerate(parts):
-        if not hasattr(part, "log_q") or (isinstance(part, UserProposal) and not part.density):
+    for i, proposal in enumerate(parts):
+        if not has_log_q(proposal):
             raise TypeError(
                 f"proposals[{i}] has no density log_q(y, x), which a mixture of proposals needs. "
                 "Make a kernel from each proposal instead, and combine those with mcmclib.mix."

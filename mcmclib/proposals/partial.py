@@ -1,23 +1,24 @@
 """Proposals that move some coordinates of a vector and leave the rest."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import as_count, as_indices, brief
-from mcmclib._choices import random_index
-from mcmclib._jit import compilable
-from mcmclib._states import State, assign, entry, real_if_moved_by
-from mcmclib.proposals.user import as_proposal
+from mcmclib._compile.choices import random_index
+from mcmclib._compile.states import Ints, entry
+from mcmclib._inputs.arguments import as_count, as_indices
+from mcmclib._inputs.proposals import ProposalLike
+from mcmclib._inputs.states import require_coordinate
+from mcmclib._inputs.truncation import assign, floats_if_needed
+from mcmclib.extend import Hooks, Proposal, State, as_proposal, part
 
 AT_RANDOM = -1
 
 
-@compilable
+@part
 class Component(NamedTuple):
-    proposal: Any
+    proposal: Proposal
     coordinate: int
 
     def propose(self, x: State, rng: Generator) -> tuple[State, float]:
@@ -31,14 +32,14 @@ class Component(NamedTuple):
         require_coordinate(x, self.coordinate)
         x = _in_form_for(self, x)
         for j in range(len(x)) if self.coordinate == AT_RANDOM else [self.coordinate]:
-            self.proposal.check_start(x.item(j))
+            Hooks(self.proposal).check_start(x.item(j))
         return x
 
 
-@compilable
+@part
 class Block(NamedTuple):
-    proposal: Any
-    coordinates: Any
+    proposal: Proposal
+    coordinates: Ints
 
     def propose(self, x: State, rng: Generator) -> tuple[State, float]:
         moved, log_q_ratio = self.proposal.propose(x[self.coordinates], rng)
@@ -49,27 +50,15 @@ class Block(NamedTuple):
 
     def check_start(self, x: State) -> State:
         require_coordinate(x, self.coordinates.max())
-        self.proposal.check_start(x[self.coordinates])
+        Hooks(self.proposal).check_start(x[self.coordinates])
         return _in_form_for(self, x)
 
 
-def _in_form_for(proposal: Any, x: State) -> State:
-    return real_if_moved_by(lambda x, rng: proposal.propose(x, rng)[0], x)
+def _in_form_for(proposal: Proposal, x: State) -> State:
+    return floats_if_needed(lambda x, rng: proposal.propose(x, rng)[0], x)
 
 
-def require_coordinate(x: State, highest: int) -> None:
-    """Refuse a start that is not a vector with a coordinate numbered `highest`."""
-    if np.ndim(x) != 1:
-        raise ValueError(
-            f"To move some of its coordinates, the start must be a vector: {brief(x)}."
-        )
-    if highest >= len(x):
-        raise ValueError(
-            f"The start, {brief(x)}, has no coordinate {highest}: they run from 0 to {len(x) - 1}."
-        )
-
-
-def component(proposal: Any, index: int | None = None) -> Component:
+def component(proposal: ProposalLike, index: int | None = None) -> Component:
     """Move one coordinate, by a proposal for single numbers.
 
     Parameters
@@ -90,7 +79,7 @@ def component(proposal: Any, index: int | None = None) -> Component:
     return Component(as_proposal(proposal), coordinate)
 
 
-def block(proposal: Any, indices: ArrayLike) -> Block:
+def block(proposal: ProposalLike, indices: ArrayLike) -> Block:
     """Move a block of coordinates together.
 
     Parameters

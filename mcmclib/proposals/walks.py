@@ -1,22 +1,22 @@
 """Random walks on the real numbers: the current state plus symmetric noise."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import as_positive
-from mcmclib._jit import compilable
-from mcmclib._states import State, normal_around, size_of, total, uniform_like
+from mcmclib._compile.states import Floats, Scale, normal_around, size_of, uniform_like
+from mcmclib._inputs.arguments import as_positive
+from mcmclib.extend import State, part, total
 from mcmclib.proposals._noise import Noise, as_noise, as_step_size, log_volume, real_start
 
 
-@compilable
+@part
 class GaussianWalk(NamedTuple):
-    scale: Any
-    spare: Any = 0
+    scale: Scale
+    spare: Floats | int = 0
 
     def propose(self, x: State, rng: Generator) -> tuple[State, float]:
         return normal_around(x, self.scale, rng, self.spare), 0.0  # x + scale * z
@@ -28,11 +28,11 @@ class GaussianWalk(NamedTuple):
     def check_start(self, x: State) -> State:
         return real_start(x, scale=self.scale)
 
-    def _for_loop(self, x: State) -> "GaussianWalk":
+    def when_alone(self, x: State) -> "GaussianWalk":
         return self._replace(spare=np.empty((2, *x.shape))) if np.ndim(x) else self
 
 
-@compilable
+@part
 class CorrelatedWalk(NamedTuple):
     noise: Noise
 
@@ -46,9 +46,9 @@ class CorrelatedWalk(NamedTuple):
         return self.noise.check_start(x)
 
 
-@compilable
+@part
 class UniformWalk(NamedTuple):
-    half_width: Any
+    half_width: Scale
 
     def propose(self, x: State, rng: Generator) -> tuple[State, float]:
         return x + self.half_width * (2 * uniform_like(x, rng) - 1), 0.0
@@ -61,7 +61,7 @@ class UniformWalk(NamedTuple):
         return real_start(x, half_width=self.half_width)
 
 
-@compilable
+@part
 class StudentWalk(NamedTuple):
     df: float
     noise: Noise
@@ -80,7 +80,9 @@ class StudentWalk(NamedTuple):
         return self.noise.check_start(x)
 
 
-def gaussian(scale: ArrayLike = 1.0, *, covariance: ArrayLike | None = None) -> Any:
+def gaussian(
+    scale: ArrayLike = 1.0, *, covariance: ArrayLike | None = None
+) -> GaussianWalk | CorrelatedWalk:
     """Propose y = x + scale * z, with z normal.
 
     Parameters

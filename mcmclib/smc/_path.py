@@ -1,15 +1,25 @@
 """The two ends of the path of laws, evaluated at many points at once."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats, brief
-from mcmclib._jit import can_compile, compiled, plain_compile_errors
-from mcmclib._states import entry
-from mcmclib._targets import Target, as_target, is_discrete, require_log_density, scipy_log_density
+from mcmclib._compile.dispatch import can_compile, compiled
+from mcmclib._compile.states import Floats, entry
+from mcmclib._inputs.arguments import brief
+from mcmclib._inputs.functions import plain_compile_errors
+from mcmclib._inputs.targets import (
+    BuiltInTarget,
+    Distribution,
+    HasLogDensity,
+    LogDensity,
+    is_discrete,
+    require_log_density,
+    scipy_log_density,
+)
 from mcmclib.direct._batches import BatchProposal, BatchTarget, require_cover
+from mcmclib.extend import Hooks, as_target
 
 
 class Cloud(NamedTuple):
@@ -20,7 +30,7 @@ class Cloud(NamedTuple):
     log_ratio: Floats  # of the target to the reference
 
 
-def log_densities(target: Any, points: Floats, out: Floats) -> None:
+def log_densities(target: HasLogDensity, points: Floats, out: Floats) -> None:
     for i in range(len(points)):
         out[i] = target.log_density(entry(points, i))
 
@@ -28,12 +38,12 @@ def log_densities(target: Any, points: Floats, out: Floats) -> None:
 class Density:
     """A log density at many points: in a compiled loop if it can be, else as a batch."""
 
-    def __init__(self, law: Any, example: Floats) -> None:
+    def __init__(self, law: LogDensity, example: Floats) -> None:
         self._part, self._batch, self._loop = as_target(law), BatchTarget(law), None
         if can_compile(self._part):
             x = entry(example, 0)
             with plain_compile_errors("your function", x), np.errstate(divide="ignore"):
-                self._part.log_density(self._part.check_start(x))
+                self._part.log_density(Hooks(self._part).check_start(x))
             self._loop = compiled(
                 log_densities, self._part, np.ascontiguousarray(example), np.empty(1)
             )
@@ -49,11 +59,11 @@ class Density:
 class Path:
     """A reference that can be drawn from, and a target."""
 
-    def __init__(self, target: Any, reference: Any) -> None:
+    def __init__(self, target: LogDensity, reference: Distribution | BuiltInTarget) -> None:
         require_log_density("log_density", target)
         for name, law in (("log_density", target), ("reference", reference)):
-            built_in = isinstance(law, Target)
-            if law.discrete if built_in else scipy_log_density(law) and is_discrete(law):
+            whole = isinstance(law, BuiltInTarget) and law.discrete
+            if whole or (scipy_log_density(law) and is_discrete(law)):
                 raise ValueError(
                     f"{name} is discrete, but the particles move by normal steps. For a law on "
                     "the whole numbers, use parallel_tempering with a discrete proposal."
@@ -72,7 +82,9 @@ class Path:
         self.shape = self._source.shape
         example = self._source.draw(2, np.random.default_rng(0))[0].astype(float)
         self._target, self._reference = Density(target, example), Density(reference, example)
-        self._log_constant = reference.log_normalizer if isinstance(reference, Target) else 0.0
+        self._log_constant = (
+            reference.log_normalizer if isinstance(reference, BuiltInTarget) else 0.0
+        )
 
     def start(self, runs: int, size: int, rng: Generator) -> Cloud:
         """Exact draws from the reference."""

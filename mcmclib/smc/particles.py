@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from mcmclib._arguments import Floats
+from mcmclib._compile.states import Floats
 from mcmclib.direct.estimate import Estimate
 from mcmclib.direct.weighted import WeightedDraws, unknown_if_silent
 

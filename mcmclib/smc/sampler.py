@@ -1,13 +1,15 @@
 """Reweight, resample, move; and the pilot run that plans the stages."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats, Seed, as_count, as_number, as_rng, brief, warn
-from mcmclib._progress import progress_bar
+from mcmclib._compile.states import Floats
+from mcmclib._driver.progress import progress_bar
+from mcmclib._inputs.arguments import Seed, as_count, as_rng, as_share, warn
+from mcmclib._inputs.targets import BuiltInTarget, Distribution, LogDensity
 from mcmclib.direct._uniforms import as_size, uniforms
 from mcmclib.kernels.adaptive_metropolis import best_acceptance_rate, best_scale
 from mcmclib.smc._path import Cloud, Path
@@ -96,8 +98,8 @@ def plan(path: Path, size: int, moves: int, ess: float, rng: Generator) -> list[
 
 
 def sequential_monte_carlo(
-    log_density: Any,
-    reference: Any,
+    log_density: LogDensity,
+    reference: Distribution | BuiltInTarget,
     size: int = 500,
     *,
     runs: int = 32,
@@ -158,13 +160,12 @@ def sequential_monte_carlo(
     1.0
     """
     size, runs, generator = as_count("size", size, 2), as_count("runs", runs, 2), as_rng(rng)
-    if not 0 < as_number("ess", ess) < 1:
-        raise ValueError(f"ess is a share, and must lie between 0 and 1, not {brief(ess)}.")
+    share = as_share("ess", ess)
     path = Path(log_density, reference)
     d = math.prod(path.shape)
     moves = 5 + 3 * d if moves is None else as_count("moves", moves)
     as_size(size, runs * (d + 2))
-    stages = plan(path, max(size, SMALLEST_PILOT, 20 * d), moves, float(ess), generator)
+    stages = plan(path, max(size, SMALLEST_PILOT, 20 * d), moves, share, generator)
 
     cloud, beta = path.start(runs, size, generator), 0.0
     log_z, rates = np.zeros(runs), np.zeros(len(stages))

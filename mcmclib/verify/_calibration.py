@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import scipy
 
-from mcmclib._arguments import Floats, Seed, as_rng
-from mcmclib._progress import progress_bar
+from mcmclib._compile.states import Floats
+from mcmclib._driver.progress import progress_bar
+from mcmclib._inputs.arguments import Seed, as_rng
 from mcmclib.verify._effort import require_effort
 from mcmclib.verify._replications import Replications
 from mcmclib.verify._short_chains import Impossible

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from mcmclib._arguments import as_number, brief
+from mcmclib._inputs.arguments import as_number, brief
 
 
 class Look(NamedTuple):

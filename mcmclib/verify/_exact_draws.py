@@ -8,13 +8,14 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from mcmclib._arguments import brief, can_call
-from mcmclib._mixups import if_unmade
-from mcmclib._models import Model
-from mcmclib._states import as_state
-from mcmclib._targets import Target
+from mcmclib._inputs.arguments import brief, can_call
+from mcmclib._inputs.mixups import advice_if_not_called
+from mcmclib._inputs.states import as_state
+from mcmclib._inputs.targets import BuiltInTarget
+from mcmclib.extend import Model
 from mcmclib.finite import FiniteChain
 from mcmclib.models import Ising, LinearRegression
+from mcmclib.models._shared import BuiltInModel
 from mcmclib.models.ising.exact import LARGEST_ENUMERATED
 
 #: Many states, one to a row.
@@ -27,12 +28,14 @@ class ExactDraws:
     def __init__(self, draw_exact: Any) -> None:
         if getattr(draw_exact, "__name__", None) in ("rvs", "sample", "draw"):
             owner = getattr(draw_exact, "__self__", None)
-            if isinstance(owner, Target | Model) or type(owner).__module__.startswith("scipy."):
+            if isinstance(owner, BuiltInTarget | Model) or type(owner).__module__.startswith(
+                "scipy."
+            ):
                 draw_exact = owner
         if isinstance(draw_exact, type):
             name = draw_exact.__name__
             raise TypeError(f"draw_exact is a class. Make the target first: {name}(...).")
-        if remedy := if_unmade(draw_exact):
+        if remedy := advice_if_not_called(draw_exact):
             raise TypeError(f"draw_exact is {brief(draw_exact)}. {remedy}")
         self.source = draw_exact
         self._built_in = _built_in(draw_exact)
@@ -94,7 +97,7 @@ class ExactDraws:
     def outside_support(self, states: States) -> NDArray[np.bool_]:
         """Which states are known to be impossible. A plain function does not tell."""
         outside = np.zeros(len(states), dtype=bool)
-        if isinstance(self.source, Target):
+        if isinstance(self.source, BuiltInTarget):
             with np.errstate(divide="ignore"):
                 for i in range(min(len(states), 100)):  # one at a time is slow
                     outside[i] = not _in_support(self.source, states[i])
@@ -106,13 +109,13 @@ class ExactDraws:
 
 def _built_in(source: object) -> Callable[[Generator, int], States] | None:
     """How to draw many states from one of the package's own laws. It is None for anything else."""
-    if isinstance(source, Target | LinearRegression):
+    if isinstance(source, BuiltInTarget | LinearRegression):
         return source.draw
     if isinstance(source, FiniteChain):
         states, p = np.array(source.states), source.stationary()
     elif isinstance(source, Ising) and source.size <= LARGEST_ENUMERATED:
         states, p = source.enumerate()[:2]
-    elif isinstance(source, Model):
+    elif isinstance(source, BuiltInModel):
         remedy = "Pass a function draw_exact(rng), or test a posterior's sampler with geweke."
         if isinstance(source, Ising):
             remedy = f"Test the step on a lattice of size {LARGEST_ENUMERATED} or less."
@@ -122,7 +125,7 @@ def _built_in(source: object) -> Callable[[Generator, int], States] | None:
     return lambda rng, count: rng.choice(states, count, p=p)
 
 
-def _in_support(target: Target, x: Any) -> bool:
+def _in_support(target: BuiltInTarget, x: Any) -> bool:
     try:
         return target.log_density(x) > -math.inf
     except ValueError:  # such as a fraction, for a law on the whole numbers

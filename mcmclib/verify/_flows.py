@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from mcmclib._arguments import Floats
+from mcmclib._compile.states import Floats
 from mcmclib.verify._quantities import Scores
 from mcmclib.verify._sets import Counts, Family
 
@@ -48,9 +48,9 @@ class Tally:
 
     def add(self, before: Scores, afters: Sequence[Scores]) -> None:
         """Count a batch of chains that ran to the first `len(afters)` horizons."""
-        start = self.family.locate(before)
+        start = self.family.add_location(before)
         for h, after in enumerate(afters):
-            self.counts[:, h] += self.family.count(start, self.family.locate(after))
+            self.counts[:, h] += self.family.count(start, self.family.add_location(after))
             self.chains[h] += before.z.shape[1]
 
     def most_crossings(self) -> int:

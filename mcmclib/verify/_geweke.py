@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats, Seed, as_rng
-from mcmclib._progress import progress_bar
+from mcmclib._compile.states import Floats
+from mcmclib._driver.progress import progress_bar
+from mcmclib._inputs.arguments import Seed, as_rng
 from mcmclib.verify._effort import Look, planned
 from mcmclib.verify._flows import Finding, tallies_for
 from mcmclib.verify._joint_chains import JointChains

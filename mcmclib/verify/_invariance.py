@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Seed, as_rng
-from mcmclib._progress import progress_bar
-from mcmclib.kernels.base import as_kernel
+from mcmclib._driver.progress import progress_bar
+from mcmclib._inputs.arguments import Seed, as_rng
+from mcmclib.extend import as_kernel
 from mcmclib.verify._effort import Look, planned
 from mcmclib.verify._exact_draws import ExactDraws, States
 from mcmclib.verify._flows import Finding, tallies_for

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats, brief, can_call
-from mcmclib._functions import fault_in
-from mcmclib._states import as_state, copy_of, differs, returned_state
-from mcmclib.kernels.base import Kernel, as_kernel
+from mcmclib._compile.states import Floats, copy_of, differs
+from mcmclib._inputs.arguments import brief, can_call
+from mcmclib._inputs.functions import advice_on_function
+from mcmclib._inputs.returns import returned_state
+from mcmclib._inputs.states import as_state
+from mcmclib.extend import Kernel, as_kernel
 from mcmclib.verify._short_chains import Impossible, fail_if_not_finite, shown
 
 CALLS = {
@@ -28,7 +30,7 @@ class ModelFunctions:
         self.functions = functions if statistic is None else functions | {"statistic": statistic}
         for name, function in self.functions.items():
             count = CALLS[name].count(",") + 1
-            swapped = fault_in(function, 2) if count == 2 else None
+            swapped = advice_on_function(function, 2) if count == 2 else None
             if isinstance(function, Kernel) or swapped or not can_call(function, count):
                 example = f" {swapped}" if swapped else ""
                 if name == "step_given":

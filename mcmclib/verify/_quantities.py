@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats
+from mcmclib._compile.states import Floats
 from mcmclib.verify._exact_draws import States
 
 MAX_COORDINATES = 128  # watched one by one; the rest count only in sums over the whole state

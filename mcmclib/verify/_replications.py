@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats, brief
-from mcmclib._states import copy_of
+from mcmclib._compile.states import Floats, copy_of
+from mcmclib._inputs.arguments import brief
 from mcmclib.diagnostics._axes import is_trace
 from mcmclib.verify._joint_chains import ModelFunctions, NotFinite
 from mcmclib.verify._short_chains import Impossible, shown

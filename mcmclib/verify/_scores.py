@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from mcmclib._arguments import Floats
-from mcmclib._targets import as_target
+from mcmclib._compile.states import Floats
+from mcmclib.extend import Hooks, as_target
 from mcmclib.verify._short_chains import Impossible, shown
 
 STEP = 1e-4  # of a central difference, in standard deviations
@@ -33,7 +33,7 @@ def scores(log_density: Any, points: Floats) -> Floats:
     def log_p(row: Floats) -> float:
         return target.log_density(state(row))
 
-    target.check_start(state(x[0]))
+    Hooks(target).check_start(state(x[0]))
     with np.errstate(divide="ignore", invalid="ignore"):
         for row in x:
             if log_p(row) == -math.inf:

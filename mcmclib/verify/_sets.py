@@ -6,7 +6,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from mcmclib._arguments import Floats, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import brief
 from mcmclib.verify import _quantities
 from mcmclib.verify._quantities import Quantity, Scores, Units
 
@@ -24,7 +25,7 @@ class Family(Protocol):
     #: Which of the sets are quick to grasp, such as a tail or a single value.
     plain: NDArray[np.bool_]
 
-    def locate(self, scores: Scores) -> NDArray[np.generic]:
+    def add_location(self, scores: Scores) -> NDArray[np.generic]:
         """Enough about each state to tell which of the sets it is in."""
 
     def count(self, before: NDArray, after: NDArray) -> Counts:
@@ -65,7 +66,7 @@ class Intervals:
         self.size = len(self.first)
         self.plain = (self.first == self.last) | (self.first == 0) | (self.last == top)
 
-    def locate(self, scores: Scores) -> NDArray[np.intp]:
+    def add_location(self, scores: Scores) -> NDArray[np.intp]:
         return np.searchsorted(self.edges, self.quantity.of(scores))
 
     def count(self, before: NDArray, after: NDArray) -> Counts:
@@ -115,7 +116,7 @@ class CoordinateIntervals(Intervals):
 
     def _describe_names(self, first: int, last: int) -> str:
         known = self.units.names
-        bins = self.locate(self.units.scores(np.array(known)))
+        bins = self.add_location(self.units.scores(np.array(known)))
         names = [name for name, b in zip(known, bins, strict=True) if first <= b <= last]
         options = []
         if names:
@@ -139,7 +140,7 @@ class SameSide:
         self.size = len(self.pairs[0])
         self.plain = np.ones(self.size, dtype=bool)
 
-    def locate(self, scores: Scores) -> NDArray[np.bool_]:
+    def add_location(self, scores: Scores) -> NDArray[np.bool_]:
         return scores.z[self.watched] > self.cuts
 
     def count(self, before: NDArray, after: NDArray) -> Counts:

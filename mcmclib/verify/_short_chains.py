@@ -6,12 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import brief
-from mcmclib._chain import locate
-from mcmclib._jit import can_compile
-from mcmclib._parts import for_chain
-from mcmclib._states import FINITE_STATE, BadReturn, copy_of, entry
-from mcmclib.kernels.base import Kernel, UserStep
+from mcmclib._compile.dispatch import can_compile
+from mcmclib._compile.parts import own_copy
+from mcmclib._compile.states import copy_of, entry
+from mcmclib._driver.chain import add_location
+from mcmclib._inputs.arguments import brief
+from mcmclib._inputs.returns import FINITE_STATE, BadReturn
+from mcmclib._inputs.steps import UserStep
+from mcmclib.extend import Hooks, Kernel
 from mcmclib.verify._exact_draws import States
 
 
@@ -32,7 +34,7 @@ class ShortChains:
         legs = list(zip(np.diff(horizons, prepend=0).tolist(), kept, strict=True))
         with np.errstate(divide="ignore"):  # log(0) is an ordinary way to say "zero density"
             starts = self._in_the_kernels_form(starts)
-            part = for_chain(self.kernel._part, entry(starts, 0))
+            part = Hooks(own_copy(self.kernel.part)).for_chain(entry(starts, 0), 0)
             step, log_density = part.step, part.log_density
             try:
                 for x in starts.tolist() if starts.ndim == 1 else starts.copy():
@@ -47,7 +49,7 @@ class ShortChains:
                 raise
             except Exception as error:
                 fail_if_not_finite(error)
-                locate(error, "a chain started from an exact draw")
+                add_location(error, "a chain started from an exact draw")
                 raise
         return [np.array(states) for states in kept]
 
@@ -56,7 +58,7 @@ class ShortChains:
 
         The kernel is asked about one start only, since asking can cost hundreds of steps.
         """
-        part = self.kernel._part
+        part = self.kernel.part
         plain = isinstance(part, UserStep)
         if plain and not can_compile(part):
             return starts  # the step gets just what draw_exact gave

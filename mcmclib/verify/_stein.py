@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats, Seed, as_rng
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import Seed, as_rng
 from mcmclib.diagnostics import ess
 from mcmclib.diagnostics._axes import Chains
 from mcmclib.diagnostics._draws import as_chains, never_moved

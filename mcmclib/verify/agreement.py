@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from mcmclib._arguments import Floats, as_floats, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_floats, brief
 from mcmclib.diagnostics import mcse
 from mcmclib.diagnostics._axes import Chains
 from mcmclib.diagnostics._draws import as_chains

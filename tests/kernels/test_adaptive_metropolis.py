@@ -27,7 +27,7 @@ def test_the_frozen_kernel_is_invariant_and_one_that_goes_on_tuning_is_not():
     kernel = mc.adaptive_metropolis(RIDGE, covariance=[[1, 5], [5, 50]])
     assert mc.verify.invariance(kernel, RIDGE, rng=1, effort=0.2)
     assert not mc.verify.invariance(
-        mc.Kernel(ScaleFollowsState(*kernel._part)), RIDGE, 1, effort=0.2
+        mc.Kernel(ScaleFollowsState(*kernel.part)), RIDGE, 1, effort=0.2
     )
 
 

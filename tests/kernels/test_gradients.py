@@ -102,7 +102,7 @@ def test_hmc_agrees_with_gibbs_and_the_reference_on_the_probit_posterior():
     model = mc.models.Probit(mroz.drop(columns="works"), mroz["works"])
     mode, covariance = mc.proposals.normal_approximation(model, np.zeros(7))
     kernel = mc.hmc(model, model.gradient, steps=3, covariance=covariance)
-    assert kernel._part.target is model._part
+    assert kernel.part.target is model._part
     draws = mc.sample(kernel, 4000, x0=mode, burn_in=300, rng=1).draws
     gibbs = mc.sample(model.gibbs(), 6000, burn_in=100, rng=2)["beta"]
     mean, error = draws.mean(axis=(0, 1)), mc.diagnostics.mcse(draws)

@@ -36,7 +36,7 @@ def test_the_ladder_is_invariant_and_a_wrong_swap_is_not(reference, twin):
 
     kernel = mc.parallel_tempering(normal, HEAT, reference=reference, stacked=True)
     assert mc.verify.invariance(kernel, draw, rng=1, effort=0.1)
-    broken = mc.Kernel(AllRungs(twin(*kernel._part.ladder)))
+    broken = mc.Kernel(AllRungs(twin(*kernel.part.ladder)))
     assert not mc.verify.invariance(broken, draw, rng=1, effort=0.1)
 
 

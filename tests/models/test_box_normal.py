@@ -66,7 +66,7 @@ def test_invariance_fails_with_the_marginal_sd():
     # Scaling a row keeps the conditional mean, and changes the conditional variance.
     wrong = precision / (np.diag(precision) * np.diag(COVARIANCE))[:, None]
     wrong.flags.writeable = False
-    updates = kernel._part.kernels.tree._replace(precision=wrong)
+    updates = kernel.part.kernels.tree._replace(precision=wrong)
     broken = box_normal.model_gibbs(updates, 3, target, "systematic", False)
     assert not mc.verify.invariance(broken, target, rng=1, effort=0.5)
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import stats
 
-from mcmclib._arguments import Floats
+from mcmclib._compile.states import Floats
 from mcmclib.classroom.judging import (
     NotYet,
     close,

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy import optimize, special, stats
 
-from mcmclib._arguments import Floats, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import brief
 from mcmclib.classroom.judging import (
     NotYet,
     draws_fit,

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from scipy.special import expit, softmax
 
 from mcmclib import diagnostics
-from mcmclib._arguments import Floats
+from mcmclib._compile.states import Floats
 from mcmclib.classroom.judging import (
     counts_fit,
     diagnose,

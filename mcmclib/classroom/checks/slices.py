@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import exp1
 
-from mcmclib._arguments import Floats
+from mcmclib._compile.states import Floats
 from mcmclib.classroom.judging import (
     NotYet,
     counts_fit,

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mcmclib._arguments import Floats
-from mcmclib._jit import jitable
+from mcmclib._compile.states import Floats
+from mcmclib.extend import jitable
 
 NOBODY = -1
 

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from mcmclib._arguments import Floats, as_floats, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_floats, brief
 from mcmclib.diagnostics._axes import is_trace
 
 # Disks that touch may seem to overlap by this share of a diameter, through rounding.

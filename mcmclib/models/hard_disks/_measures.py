@@ -3,8 +3,8 @@
 import math
 from typing import Any, NamedTuple
 
-from mcmclib._arguments import Floats
-from mcmclib._jit import compilable, jitable
+from mcmclib._compile.states import Floats
+from mcmclib.extend import jitable, part
 from mcmclib.models.hard_disks._cells import (
     NOBODY,
     DiskCells,
@@ -27,7 +27,7 @@ def contact_weight(distance: Any, diameter: float, window: float) -> Any:
     return (16 + s * (-120 + s * (240 - 140 * s))) * diameter * diameter / (distance * window)
 
 
-@compilable
+@part
 class DiskMeasures(NamedTuple):
     diameter: float
     window: float  # the diameter plus this is at most the width of a cell

@@ -4,14 +4,13 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats
-from mcmclib._jit import compilable
-from mcmclib._states import State
+from mcmclib._compile.states import Floats
+from mcmclib.extend import State, part
 from mcmclib.models.hard_disks._cells import move_disk, overlaps, sort_into_cells
 from mcmclib.models.hard_disks._geometry import as_arrangement
 
 
-@compilable
+@part
 class DiskSweep(NamedTuple):
     n_disks: int
     diameter: float

@@ -6,15 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import MOST_BINS, Floats, as_count, as_number, as_positive, brief
-from mcmclib._models import Model
-from mcmclib._storage import available_memory
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import MOST_BINS, as_count, as_number, as_positive, brief
+from mcmclib._inputs.memory import available_memory
 from mcmclib.diagnostics import mcse
 from mcmclib.diagnostics._axes import Chains, check_axes, is_trace
 from mcmclib.diagnostics._draws import halves, warn_if_few_effective
 from mcmclib.diagnostics.autocorrelation import geyer_time
 from mcmclib.direct.estimate import Estimate
-from mcmclib.kernels.base import Kernel
+from mcmclib.extend import Kernel
+from mcmclib.models._shared import BuiltInModel
 from mcmclib.models.hard_disks._geometry import as_arrangements, nearest, pair_distances
 from mcmclib.models.hard_disks._measures import DiskMeasures, contact_weight
 from mcmclib.models.hard_disks._sweep import DiskSweep
@@ -31,7 +32,7 @@ class RadialDistribution(NamedTuple):
     standard_error: Floats
 
 
-class HardDisks(Model):
+class HardDisks(BuiltInModel):
     """Equal disks on the unit torus. All arrangements with no overlap are equally likely.
 
     This is the model of Metropolis, Rosenbluth, Rosenbluth, Teller and Teller (1953). A state is
@@ -79,8 +80,8 @@ class HardDisks(Model):
             )
         # g(r) falls off over about one lattice gap, and in a gas over about a radius.
         window = min(self.max_step, self.diameter / 2)
-        self._quantities = {"nearest_distance": (), "pressure": ()}
-        self._measurer = DiskMeasures(self.diameter, window, 7 * self.k)
+        self.quantities = {"nearest_distance": (), "pressure": ()}
+        self.measurer: DiskMeasures = DiskMeasures(self.diameter, window, 7 * self.k)
 
     def __repr__(self) -> str:
         return f"HardDisks(k={self.k}, nu={self.nu:g})"
@@ -259,14 +260,14 @@ class HardDisks(Model):
         4.2
         """
         if is_trace(states) and "pressure" in states:
-            if states._keeper.measurer != self._measurer:
+            if states._recorder.measurer != self.measurer:
                 raise ValueError(
                     f"states is a trace of another model than {self!r}. "
                     "Ask the model whose kernel made it."
                 )
             readings = states["pressure"]
         else:
-            x, window = self._chains(states), self._measurer.window
+            x, window = self._chains(states), self.measurer.window
             readings = np.empty(x.shape[:2])
             for index in np.ndindex(readings.shape):
                 r = pair_distances(x[index], self.diameter + window)
@@ -275,7 +276,7 @@ class HardDisks(Model):
         error = mcse(Chains(readings))
         return Estimate(np.array(readings.mean()), np.array(error), np.array(0.0))
 
-    def _start(self, given: Any, rng: Generator) -> Any:
+    def initial_state(self, given: Any, rng: Generator) -> Any:
         return self.lattice() if given is None else given
 
     def _nearest(self, states: Any, count: int) -> Floats:

@@ -15,10 +15,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from mcmclib._arguments import Floats
-from mcmclib._jit import compilable, jitable
-from mcmclib._states import State
+from mcmclib._compile.states import Floats
 from mcmclib.acceptance import metropolis
+from mcmclib.extend import State, jitable, part
 from mcmclib.models.ising.lattice import Spins, as_spins, colors
 from mcmclib.models.ising.words import random_key, random_word
 
@@ -32,7 +31,7 @@ GAP = -1 / math.log1p(-PICKED)  # the gaps between them are exponential with thi
 NEVER = 255  # a byte that is below no limit
 
 
-@compilable
+@part
 class IsingCheckerboard(NamedTuple):
     size: int
     limits: NDArray[np.uint8]  # [spin, z], for spin = -1, 1 and z = -4, -2, 0, 2, 4

@@ -11,14 +11,13 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from mcmclib._choices import random_index
-from mcmclib._jit import compilable, jitable
-from mcmclib._states import State
+from mcmclib._compile.choices import random_index
+from mcmclib.extend import State, jitable, part
 from mcmclib.models.ising.lattice import Sites, Spins, as_spins
 from mcmclib.models.ising.words import random_key, random_word
 
 
-@compilable
+@part
 class IsingWolff(NamedTuple):
     size: int
     sign: int  # of the coupling
@@ -63,7 +62,7 @@ def root_of(parent: Sites, j: int) -> int:
     return root
 
 
-@compilable
+@part
 class IsingSwendsenWang(NamedTuple):
     size: int
     sign: int  # of the coupling

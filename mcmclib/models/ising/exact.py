@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcmclib._arguments import Floats
+from mcmclib._compile.states import Floats
 from mcmclib.models.ising.lattice import Spins, energy_per_site
 
 CRITICAL_TEMPERATURE = 2 / math.log(1 + math.sqrt(2))

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from mcmclib._arguments import Floats, as_floats, brief
-from mcmclib._jit import compilable
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_floats, brief
+from mcmclib.extend import part
 
 Spins: TypeAlias = NDArray[np.int8]
 Sites: TypeAlias = NDArray[np.uint32]  # unsigned, so that compiled code need not test for x[-1]
@@ -53,7 +54,7 @@ def energy_per_site(x: Spins, coupling: float, field: float) -> Floats:
     return 0.0 - coupling * bonds.mean(axis=(-2, -1)) - field * x.mean(axis=(-2, -1))
 
 
-@compilable
+@part
 class IsingMeasures(NamedTuple):
     coupling: float
     field: float

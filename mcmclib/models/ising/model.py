@@ -7,9 +7,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import as_count, as_number, as_option, as_positive
-from mcmclib._models import Model
-from mcmclib.kernels.base import Kernel
+from mcmclib._inputs.arguments import as_count, as_number, as_option, as_positive
+from mcmclib.extend import Kernel
+from mcmclib.models._shared import BuiltInModel
 from mcmclib.models.ising import exact
 from mcmclib.models.ising.checkerboard import checkerboard
 from mcmclib.models.ising.clusters import IsingSwendsenWang, IsingWolff
@@ -27,7 +27,7 @@ from mcmclib.models.ising.words import WORDS
 LARGEST = 10_000  # sums over the lattice are 32-bit integers
 
 
-class Ising(Model):
+class Ising(BuiltInModel):
     """Spins of +1 and -1 on a periodic square lattice, with weights ``exp(-H / temperature)``.
 
     The energy H is ``-coupling * sum(x[j] * x[k]) - field * sum(x[j])``, where the first sum is
@@ -82,8 +82,8 @@ class Ising(Model):
                 f"{field:g}, the log weights could overflow. Use values nearer to 1."
             )
         self._parameters = size, temperature, coupling, field
-        self._quantities = {"energy": (), "magnetization": ()}
-        self._measurer = IsingMeasures(coupling, field)
+        self.quantities = {"energy": (), "magnetization": ()}
+        self.measurer = IsingMeasures(coupling, field)
         self.critical_temperature = abs(coupling) * exact.CRITICAL_TEMPERATURE
 
     @property
@@ -251,7 +251,7 @@ class Ising(Model):
         sign = -1 if self.coupling < 0 else 1
         return self.size, sign, round(WORDS * p_lock), neighbor_table(self.size)
 
-    def _start(self, given: Any, rng: Generator) -> Any:
+    def initial_state(self, given: Any, rng: Generator) -> Any:
         if not (given is None or isinstance(given, str)):
             return given
         name = "hot" if given is None else given

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from mcmclib._choices import random_index
-from mcmclib._jit import compilable, jitable
-from mcmclib._states import State
+from mcmclib._compile.choices import random_index
 from mcmclib.acceptance import barker
+from mcmclib.extend import State, jitable, part
 from mcmclib.models.ising.lattice import Sites, Spins, as_spins
 
 
@@ -20,7 +19,7 @@ def neighbor_sum(spins: Spins, neighbors: Sites, j: int) -> int:
     return z
 
 
-@compilable
+@part
 class IsingMetropolis(NamedTuple):
     size: int
     temperature: float
@@ -46,7 +45,7 @@ class IsingMetropolis(NamedTuple):
         return as_spins("The start", x, self.size)
 
 
-@compilable
+@part
 class IsingHeatBath(NamedTuple):
     size: int
     temperature: float

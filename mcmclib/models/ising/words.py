@@ -7,7 +7,7 @@ uses them can be vectorized and need not branch.
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._jit import jitable
+from mcmclib.extend import jitable
 
 Word = np.uint32
 WORDS = 2**32

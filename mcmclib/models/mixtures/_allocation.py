@@ -9,8 +9,8 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats
-from mcmclib._jit import jitable
+from mcmclib._compile.states import Floats
+from mcmclib.extend import jitable
 from mcmclib.models.mixtures._rows import MixtureRows
 
 #: Rows are taken this many at a time, so that their odds stay in the processor's cache.

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from mcmclib._arguments import Floats, warn
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import warn
 from mcmclib.models.mixtures._rows import MixtureRows
 
 FEWEST_TIED = 5

@@ -5,7 +5,8 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from mcmclib._arguments import Floats, as_floats, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_floats, brief
 from mcmclib.diagnostics._axes import known_chains
 from mcmclib.trace import Trace
 
@@ -81,7 +82,7 @@ def like(draws: Any, x: Floats, names: tuple[str, ...]) -> Any:
     """The states `x` as a trace, a dict or an array, whichever `draws` is."""
     arrays = {name: x[..., row, :] for row, name in enumerate(names)}
     if isinstance(draws, Trace):
-        return RelabeledTrace(arrays, x.shape[1], draws._chains, draws._keeper)
+        return RelabeledTrace(arrays, x.shape[1], draws._chains, draws._recorder)
     return arrays if isinstance(draws, Mapping) else x
 
 

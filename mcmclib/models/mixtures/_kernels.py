@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats
-from mcmclib._choices import shuffled
-from mcmclib._jit import compilable, jitable
-from mcmclib._states import State
-from mcmclib._targets import real_point
+from mcmclib._compile.choices import shuffled
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.states import real_point
+from mcmclib.extend import State, jitable, part
 from mcmclib.models.mixtures._allocation import Family, allocate, positive_gamma
 from mcmclib.models.mixtures._rows import MixtureRows
 
@@ -41,7 +40,7 @@ def _of_this_mixture(kernel: Any, x: State) -> State:
     return real_point(x, (rows, len(kernel.concentration)))
 
 
-@compilable
+@part
 class MixtureGibbs(NamedTuple):
     family: Family
     concentration: Floats
@@ -61,7 +60,7 @@ class MixtureGibbs(NamedTuple):
         return _of_this_mixture(self, x)
 
 
-@compilable
+@part
 class PermuteLabels(NamedTuple):
     family: Family
     concentration: Floats

@@ -6,10 +6,10 @@ import numpy as np
 import scipy
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats, Seed, as_count, as_rng, brief, seed_first
-from mcmclib._models import Model
-from mcmclib.kernels.base import Kernel
-from mcmclib.models._shared import WholeState
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import Seed, as_count, as_rng, brief, seed_first
+from mcmclib.extend import Kernel
+from mcmclib.models._shared import BuiltInModel, WholeState
 from mcmclib.models.mixtures._allocation import Family
 from mcmclib.models.mixtures._draws import pieces, pooled, read_states
 from mcmclib.models.mixtures._kernels import (
@@ -24,12 +24,12 @@ from mcmclib.models.mixtures.unconstrained import MixtureOnReals, UnconstrainedP
 MOST_COMPONENTS = 1000
 
 
-class MixturePosterior(Model):
+class MixturePosterior(BuiltInModel):
     """A subclass gives the names of a state's rows, a family, and the four methods below."""
 
     _names: tuple[str, ...]
     _family: Family
-    _measurer = WholeState()
+    measurer = WholeState()
 
     def __init__(self, rows: MixtureRows, k: int, concentration: Any) -> None:
         self.k = as_count("k", k)
@@ -39,7 +39,7 @@ class MixturePosterior(Model):
             )
         self._concentration = per_component("concentration", concentration, self.k)
         self._rows, self._table = rows, tabulated(rows)
-        self._quantities = dict.fromkeys(self._names, (self.k,))
+        self.quantities = dict.fromkeys(self._names, (self.k,))
 
     def _from_sorted_groups(self) -> list[Floats]:
         """The components' parameters at the default start."""
@@ -181,7 +181,7 @@ class MixturePosterior(Model):
     def _default_start(self) -> Floats:
         return np.array([np.full(self.k, 1 / self.k), *self._from_sorted_groups()])
 
-    def _start(self, given: Any, rng: Generator) -> Floats:
+    def initial_state(self, given: Any, rng: Generator) -> Floats:
         if given is None:
             return self._default_start()
         x = read_states("the start", given, self._names, self.k)

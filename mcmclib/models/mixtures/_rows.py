@@ -4,8 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mcmclib._arguments import Floats, as_floats, brief
-from mcmclib._jit import compilable
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_floats, brief
+from mcmclib.extend import part
 from mcmclib.models._columns import (
     as_array,
     as_column,
@@ -21,7 +22,7 @@ FEW = 12
 LARGEST_COUNT = 2**53
 
 
-@compilable
+@part
 class MixtureRows(NamedTuple):
     """Read-only columns. Only a binomial has a use for `trials`."""
 

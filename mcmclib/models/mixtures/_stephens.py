@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from mcmclib._arguments import Floats, warn
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import warn
 from mcmclib.models.mixtures._draws import pieces
 
 MOST_ROUNDS = 200

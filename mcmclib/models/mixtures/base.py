@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mcmclib._arguments import Floats, Seed, as_number, as_option, as_rng, brief
-from mcmclib._storage import require_memory
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import Seed, as_number, as_option, as_rng, brief
+from mcmclib._inputs.memory import require_memory
 from mcmclib.models.mixtures._draws import like, pieces, pooled
 from mcmclib.models.mixtures._posterior import MixturePosterior
 from mcmclib.models.mixtures._rows import MixtureRows, is_one_number, read_column

@@ -8,8 +8,9 @@ import scipy
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats, warn
-from mcmclib._jit import compilable, jitable
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import warn
+from mcmclib.extend import jitable, part
 from mcmclib.models._columns import as_array
 from mcmclib.models.mixtures._allocation import positive_gamma
 from mcmclib.models.mixtures._rows import (
@@ -31,7 +32,7 @@ def draw_beta(a: float, b: float, rng: Generator) -> float:
     return min(first / (first + positive_gamma(b, rng)), NEARLY_ONE)
 
 
-@compilable
+@part
 class BinomialComponents(NamedTuple):
     prior_a: Floats
     prior_b: Floats

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats
-from mcmclib._jit import compilable
+from mcmclib._compile.states import Floats
+from mcmclib.extend import part
 from mcmclib.models.mixtures._allocation import positive_gamma
 from mcmclib.models.mixtures._artifacts import warn_if_sigma0_is_wide, warn_of_ties
 from mcmclib.models.mixtures._rows import MixtureRows, per_component, read_rows, sorted_groups
@@ -19,7 +19,7 @@ from mcmclib.models.normals import LOG_ROOT_2PI
 WIDEST = 1e50
 
 
-@compilable
+@part
 class GaussianComponents(NamedTuple):
     mu0: Floats
     tau: Floats

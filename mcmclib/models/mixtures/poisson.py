@@ -8,14 +8,14 @@ import scipy
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats
-from mcmclib._jit import compilable
+from mcmclib._compile.states import Floats
+from mcmclib.extend import part
 from mcmclib.models.mixtures._allocation import positive_gamma
 from mcmclib.models.mixtures._rows import MixtureRows, per_component, read_rows, sorted_groups
 from mcmclib.models.mixtures.base import Mixture
 
 
-@compilable
+@part
 class PoissonComponents(NamedTuple):
     prior_shape: Floats
     prior_rate: Floats

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from mcmclib._arguments import Floats, Seed, as_floats
-from mcmclib._jit import compilable
-from mcmclib._states import State
-from mcmclib._targets import Target, real_point
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import Seed, as_floats
+from mcmclib._inputs.states import real_point
+from mcmclib._inputs.targets import BuiltInTarget
+from mcmclib.extend import State, part
 from mcmclib.models.mixtures._allocation import Family, running_odds
 from mcmclib.models.mixtures._rows import MixtureRows
 
@@ -18,7 +19,7 @@ FARTHEST = 200.0
 FARTHEST_MEAN = 1e100
 
 
-@compilable
+@part
 class MixtureOnReals(NamedTuple):
     family: Family
     concentration: Floats
@@ -51,7 +52,7 @@ class MixtureOnReals(NamedTuple):
         return real_point(x, (self.dimension,))
 
 
-class UnconstrainedPosterior(Target):
+class UnconstrainedPosterior(BuiltInTarget):
     """What a mixture's `unconstrained` method returns."""
 
     def __init__(self, part: MixtureOnReals, names: tuple[str, ...], start: Floats) -> None:

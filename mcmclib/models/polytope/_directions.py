@@ -9,8 +9,8 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats
-from mcmclib._jit import inlined
+from mcmclib._compile.parts import inlined
+from mcmclib._compile.states import Floats
 
 LAYERS = 256
 TAIL = 3.6541528853610088  # where the tail begins if that many layers of equal area are to fit

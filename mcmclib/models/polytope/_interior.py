@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from mcmclib._arguments import Floats, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import brief
 
 ROUNDING = 1e-14  # a sum cannot be trusted beyond this share of its terms
 ZOOMS, STRETCH = 12, 1e4

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats, brief
-from mcmclib._jit import compilable
-from mcmclib._states import State, as_real
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import brief
+from mcmclib._inputs.states import as_real
 from mcmclib.direct import uniform_simplex
+from mcmclib.extend import State, part
 
 
-@compilable
+@part
 class BoxAround(NamedTuple):
     low: Floats
     high: Floats
@@ -30,7 +31,7 @@ class BoxAround(NamedTuple):
         return rng.uniform(self.low, self.high, (n, len(self.low)))
 
 
-@compilable
+@part
 class SimplexAround(NamedTuple):
     d: int
 
@@ -50,7 +51,7 @@ class SimplexAround(NamedTuple):
         return uniform_simplex(self.d, n, rng)
 
 
-@compilable
+@part
 class RescaledLognormal(NamedTuple):
     """y[j] = x[j] exp(Z[j]) / gamma(x), where Z[j] is normal with variance alpha."""
 

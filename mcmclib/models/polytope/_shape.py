@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcmclib._arguments import Floats
+from mcmclib._compile.states import Floats
 from mcmclib.models.polytope._interior import even_frame, lengths, minimize, rounding_in_slack
 
 NEWTON_STEPS, LONGEST_STEP = 500, 1000.0

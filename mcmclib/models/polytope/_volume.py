@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats
-from mcmclib._jit import can_compile, compiled
-from mcmclib._progress import progress_bar
+from mcmclib._compile.dispatch import can_compile, compiled
+from mcmclib._compile.states import Floats
+from mcmclib._driver.progress import progress_bar
 from mcmclib.direct import Estimate
 from mcmclib.models.polytope._shape import Rounded
 from mcmclib.models.polytope._walks import chord

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats
-from mcmclib._jit import compilable, inlined
-from mcmclib._states import State
-from mcmclib._targets import real_point
+from mcmclib._compile.parts import inlined
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.states import real_point
+from mcmclib.extend import State, part
 from mcmclib.models.polytope._directions import random_direction
 from mcmclib.models.polytope._interior import ROUNDING
 
@@ -81,7 +81,7 @@ def hit_and_run_move(walk: "PolytopeHitAndRun", x: Floats, rng: Generator) -> bo
     return high - low > NO_ROOM
 
 
-@compilable
+@part
 class PolytopeLaw(NamedTuple):
     columns: Floats  # the transpose of A, so that a loop over the walls runs along memory
     b: Floats
@@ -100,7 +100,7 @@ class PolytopeLaw(NamedTuple):
         return real_point(x, (len(self.columns),))
 
 
-@compilable
+@part
 class PolytopeHitAndRun(NamedTuple):
     law: PolytopeLaw
     frame: Floats  # upper triangular; it has no rows if all directions are equally likely
@@ -120,7 +120,7 @@ class PolytopeHitAndRun(NamedTuple):
         return self.law.check_start(x)
 
 
-@compilable
+@part
 class PolytopeGibbs(NamedTuple):
     law: PolytopeLaw
     seen: Floats

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats, as_floats, as_number, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_floats, as_number, brief
 from mcmclib.models.polytope._proposals import SimplexAround
 from mcmclib.models.polytope.model import Polytope
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import (
-    Floats,
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import (
     Seed,
     as_count,
     as_flag,
@@ -19,20 +19,19 @@ from mcmclib._arguments import (
     brief,
     seed_first,
 )
-from mcmclib._models import Model
-from mcmclib._targets import Target
+from mcmclib._inputs.targets import BuiltInTarget
 from mcmclib.direct import Estimate, RejectionSample
 from mcmclib.direct._uniforms import BLOCK, as_size
-from mcmclib.kernels.base import Kernel
+from mcmclib.extend import Kernel
 from mcmclib.kernels.gibbs import model_gibbs
 from mcmclib.kernels.metropolis_hastings import MetropolisHastings
-from mcmclib.models._shared import read_only
+from mcmclib.models._shared import BuiltInModel, read_only
 from mcmclib.models.polytope import _interior, _shape, _volume
 from mcmclib.models.polytope._proposals import BoxAround, RescaledLognormal
 from mcmclib.models.polytope._walks import PolytopeGibbs, PolytopeHitAndRun, PolytopeLaw
 
 
-class Polytope(Target, Model):
+class Polytope(BuiltInTarget, BuiltInModel):
     """The uniform law on the points x with ``A @ x <= b``.
 
     It is also a target for any other sampler. Its own kernels start at the Chebyshev center.
@@ -242,7 +241,7 @@ class Polytope(Target, Model):
         low, high = np.transpose(self.limits)
         return BoxAround(read_only(low), read_only(high))
 
-    def _start(self, given: Any, rng: Generator) -> Any:
+    def initial_state(self, given: Any, rng: Generator) -> Any:
         if given is not None:
             return given
         # Machines differ in the center's last digits, and a chain would magnify the difference.

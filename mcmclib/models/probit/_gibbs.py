@@ -6,18 +6,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats, brief
-from mcmclib._choices import weighted_index
-from mcmclib._jit import compilable, jitable
-from mcmclib._states import State
-from mcmclib._targets import real_point
+from mcmclib._compile.choices import weighted_index
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import brief
+from mcmclib._inputs.states import real_point
 from mcmclib.direct.truncated import normal_excess
+from mcmclib.extend import State, jitable, part
 from mcmclib.models._shared import read_only
 from mcmclib.models.probit._posterior import inverse_root
 from mcmclib.models.probit._priors import CoefficientPrior
 
 
-@compilable
+@part
 class CoefficientsGivenLatent(NamedTuple):
     """The law of beta given w, a mixture of normals. Component k of the prior is N(m, S).
 
@@ -73,7 +73,7 @@ def dot(a: Floats, b: Floats) -> float:
     return total
 
 
-@compilable
+@part
 class AlbertChib(NamedTuple):
     Z: Floats
     y: Floats

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mcmclib._arguments import Floats
-from mcmclib._jit import compilable, jitable
-from mcmclib._states import State, times
-from mcmclib._targets import real_point
+from mcmclib._compile.states import Floats, times
+from mcmclib._inputs.states import real_point
+from mcmclib.extend import State, jitable, part
 from mcmclib.models.probit._priors import CoefficientPrior
 
 FAR = -30.0  # Phi underflows near -38. Below here a series is exact to rounding.
@@ -37,7 +36,7 @@ def log_normal_cdf_slope(t: float) -> float:
     return slope
 
 
-@compilable
+@part
 class ProbitPosterior(NamedTuple):
     signed_rows: Floats  # those of Z, negated where y is 0
     coefficient_prior: CoefficientPrior

@@ -5,15 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mcmclib._arguments import Floats, as_cholesky, as_floats, as_list, as_weights, brief
-from mcmclib._jit import compilable
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import as_cholesky, as_floats, as_list, as_weights, brief
+from mcmclib.extend import part
 from mcmclib.models._shared import read_only
 from mcmclib.models.normals import MultivariateNormal, Normal
 
 EXAMPLE = "prior=mc.models.Normal(0, 2)"
 
 
-@compilable
+@part
 class CoefficientPrior(NamedTuple):
     """The density that is the sum over k of ``exp(log_peaks[k] - |roots[k] (x - means[k])|² / 2)``.
 

@@ -6,7 +6,7 @@ than 0 has no negative product with a signed row. A linear program looks for one
 
 import numpy as np
 
-from mcmclib._arguments import Floats
+from mcmclib._compile.states import Floats
 from mcmclib.models._data import Data
 from mcmclib.models.probit._posterior import inverse_root
 from mcmclib.models.probit._priors import EXAMPLE

@@ -8,17 +8,17 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats, Seed, as_floats, as_number, as_positive, as_rng, brief
-from mcmclib._models import Model
-from mcmclib._states import as_state
-from mcmclib._storage import allocate
-from mcmclib._targets import Target
+from mcmclib._compile.states import Floats
+from mcmclib._driver.storage import allocate
+from mcmclib._inputs.arguments import Seed, as_floats, as_number, as_positive, as_rng, brief
+from mcmclib._inputs.states import as_state
+from mcmclib._inputs.targets import BuiltInTarget
 from mcmclib.diagnostics._axes import known_chains
 from mcmclib.direct.truncated import truncated_normal
-from mcmclib.kernels.base import Kernel
+from mcmclib.extend import Kernel
 from mcmclib.kernels.metropolis_hastings import MetropolisHastings
 from mcmclib.models._data import read_data
-from mcmclib.models._shared import WholeState, read_only
+from mcmclib.models._shared import BuiltInModel, WholeState, read_only
 from mcmclib.models.probit._gibbs import AlbertChib, coefficients_given_latent
 from mcmclib.models.probit._posterior import Peak, ProbitPosterior, peak
 from mcmclib.models.probit._priors import read_prior
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 BATCH = 2**20  # numbers worked on at once, of a table with an entry for each draw and row
 
 
-class Probit(Target, Model):
+class Probit(BuiltInTarget, BuiltInModel):
     """The posterior of beta in the model Pr(y = 1) = Phi(z·beta), with z a row of predictors.
 
     Its kernels keep ``trace["beta"]``, and start each chain from its own draw from a normal
@@ -96,8 +96,8 @@ class Probit(Target, Model):
             require_overlap(data)
         self.names, self.Z, self.y = data.labels, data.Z, data.y
         self._part = ProbitPosterior(read_only((2 * data.y - 1)[:, None] * data.Z), self._prior)
-        self._quantities = {"beta": (data.labels,)}
-        self._measurer = WholeState()
+        self.quantities = {"beta": (data.labels,)}
+        self.measurer = WholeState()
 
     def __repr__(self) -> str:
         kind = "flat" if self._flat else "normal" if len(self._prior.means) == 1 else "mixture"
@@ -251,7 +251,7 @@ class Probit(Target, Model):
         given = trace
         if isinstance(trace, Trace):
             given = trace["beta"] if "beta" in trace.names else trace.draws
-            (labels,) = trace._keeper.quantities.get("beta", (self.names,))
+            (labels,) = trace._recorder.quantities.get("beta", (self.names,))
             if labels != self.names:
                 raise ValueError(
                     f"trace has the coefficients {brief(labels)}, but this model has "
@@ -273,7 +273,7 @@ class Probit(Target, Model):
     def _peaks(self) -> list[Peak]:
         return [peak(self._part, k) for k in range(len(self._prior.means))]
 
-    def _start(self, given: Any, rng: Generator) -> Any:
+    def initial_state(self, given: Any, rng: Generator) -> Any:
         if given is not None:
             return given
         log_masses = np.array([peak.log_mass for peak in self._peaks])

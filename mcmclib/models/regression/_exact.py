@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats
+from mcmclib._compile.states import Floats
 from mcmclib.models.regression._posterior import RegressionPosterior, flat_marginal, log_marginal
 
 NEGLIGIBLE = 50.0  # a fall in log density

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats
-from mcmclib._jit import compilable, jitable
-from mcmclib._targets import real_point
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.states import real_point
+from mcmclib.extend import jitable, part
 from mcmclib.models.regression._posterior import (
     RegressionPosterior,
     draw_beta_given_sigma,
@@ -26,7 +26,7 @@ def _of_this_regression(posterior: RegressionPosterior, x: Floats) -> Floats:
     return real_point(x, (len(posterior.origin) + (posterior.known_sigma == 0),))
 
 
-@compilable
+@part
 class RegressionSweep(NamedTuple):
     posterior: RegressionPosterior
     moves: Floats  # row j is the change in beta when coefficient j, centered or not, rises by 1
@@ -49,7 +49,7 @@ class RegressionSweep(NamedTuple):
         return _of_this_regression(self.posterior, x)
 
 
-@compilable
+@part
 class RegressionGrouped(NamedTuple):
     posterior: RegressionPosterior
 
@@ -65,7 +65,7 @@ class RegressionGrouped(NamedTuple):
         return _of_this_regression(self.posterior, x)
 
 
-@compilable
+@part
 class RegressionCollapsed(NamedTuple):
     posterior: RegressionPosterior
 

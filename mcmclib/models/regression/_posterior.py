@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats
-from mcmclib._jit import compilable, jitable
+from mcmclib._compile.states import Floats
+from mcmclib.extend import jitable, part
 from mcmclib.models._data import ROUNDING, Data
 from mcmclib.models._shared import read_only
 
 
-@compilable
+@part
 class RegressionPosterior(NamedTuple):
     origin: Floats
     basis: Floats

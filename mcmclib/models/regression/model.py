@@ -8,9 +8,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._arguments import (
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import (
     SQUARABLE,
-    Floats,
     Seed,
     as_flag,
     as_floats,
@@ -19,11 +19,10 @@ from mcmclib._arguments import (
     brief,
     seed_first,
 )
-from mcmclib._models import Axes, Model
 from mcmclib.direct._uniforms import as_size
-from mcmclib.kernels.base import Kernel
+from mcmclib.extend import Axes, Kernel
 from mcmclib.models._data import read_data
-from mcmclib.models._shared import WholeState, read_only
+from mcmclib.models._shared import BuiltInModel, WholeState, read_only
 from mcmclib.models.regression import _exact
 from mcmclib.models.regression._kernels import (
     RegressionCollapsed,
@@ -38,7 +37,7 @@ from mcmclib.models.regression._posterior import (
 )
 
 
-class LinearRegression(Model):
+class LinearRegression(BuiltInModel):
     """The posterior of y = Z beta + noise, where the noise is independent N(0, sigma²).
 
     Z is `X` with a first column of ones. A trace keeps ``"beta"``, and ``"sigma"`` if that is
@@ -77,7 +76,7 @@ class LinearRegression(Model):
     {'beta[intercept]': -18.0, 'beta[speed]': 4.0, 'sigma': 16.0}
     """
 
-    _measurer = WholeState()
+    measurer = WholeState()
 
     def __init__(
         self,
@@ -122,7 +121,7 @@ class LinearRegression(Model):
                 "sigma, or a proper precision_prior=(shape, rate)."
             )
         quantities: dict[str, Axes] = {"beta": (self.labels,)}
-        self._quantities = quantities if known else quantities | {"sigma": ()}
+        self.quantities = quantities if known else quantities | {"sigma": ()}
 
     def __repr__(self) -> str:
         return f"LinearRegression({self._posterior.rows:,} rows, coefficients {brief(self.labels)})"
@@ -214,7 +213,7 @@ class LinearRegression(Model):
             )
         return np.full(len(self.labels), array)
 
-    def _start(self, given: Any, rng: Generator) -> Floats:
+    def initial_state(self, given: Any, rng: Generator) -> Floats:
         posterior, unknown = self._posterior, not self._posterior.known_sigma
         size = len(self.labels) + unknown
         if given is None:  # sigma from the residuals, and coefficients drawn given that

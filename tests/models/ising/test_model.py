@@ -7,7 +7,7 @@ from mcmclib.models import Ising
 
 
 def start(model, name):
-    return model._start(name, np.random.default_rng(1))
+    return model.initial_state(name, np.random.default_rng(1))
 
 
 @pytest.mark.parametrize("size", [2, 3, 17, 200])

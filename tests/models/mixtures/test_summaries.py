@@ -121,7 +121,7 @@ def test_a_relabeled_trace_has_a_summary_but_cannot_be_extended(tangled):
 
 
 def test_permutations_are_uniform_and_keep_components_whole():
-    step, rng = PoissonMixture([1, 2], 3).permute_labels()._part.step, np.random.default_rng(1)
+    step, rng = PoissonMixture([1, 2], 3).permute_labels().part.step, np.random.default_rng(1)
     start = np.array([[0.1, 0.3, 0.6], [1, 3, 6]])
     x = np.array([step(start, 0.0, rng)[0] for _ in range(3000)])
     np.testing.assert_allclose(x[:, 1], 10 * x[:, 0])

@@ -61,7 +61,7 @@ def proposes_normalized_uniforms(x, rng):
 
 
 def without_jacobian(body):
-    proposal = body.multiplicative()._part.proposal
+    proposal = body.multiplicative().part.proposal
 
     def propose(x, rng):
         y, log_ratio = proposal.propose(x, rng)
@@ -95,7 +95,7 @@ def test_reference_means(name, divisor):
 def test_reference_hastings_ratio_and_acceptance_rate():
     example = REFERENCE["polytope.lognormal.gamma_max.log_hastings_ratio_example"]
     x, y = np.array(example["x"]), np.array(example["y"])
-    proposal = TIGHT.multiplicative()._part.proposal
+    proposal = TIGHT.multiplicative().part.proposal
     normals = iter((np.log(y / x) + proposal.log_gamma(x)) / 0.2)
     proposed, log_ratio = proposal.propose(x, SimpleNamespace(standard_normal=normals.__next__))
     np.testing.assert_allclose([*proposed, log_ratio], [*y, example["value"]])

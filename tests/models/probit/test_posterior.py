@@ -7,7 +7,7 @@ import pytest
 from scipy import special, stats
 
 import mcmclib as mc
-from mcmclib._jit import compiled
+from mcmclib._compile.dispatch import compiled
 from mcmclib.models import MultivariateNormal, Normal, Probit
 from mcmclib.models.probit._posterior import log_normal_cdf, log_normal_cdf_slope
 from tests.paths import assert_paths_agree
@@ -121,7 +121,7 @@ def geweke(kind, spoil=lambda conditional: conditional):
 
     def step_given(y):
         if y.tobytes() not in kernels:
-            part = Probit(X, y, **PRIORS[kind][0]).gibbs()._part
+            part = Probit(X, y, **PRIORS[kind][0]).gibbs().part
             kernels[y.tobytes()] = part._replace(conditional=spoil(part.conditional))
         return lambda beta, rng: kernels[y.tobytes()].step(beta, 0.0, rng)[0]
 
@@ -205,7 +205,7 @@ def test_a_chain_comes_back_from_far_out():
 
 def test_chains_start_apart_and_in_the_component_that_has_the_mass():
     model, rng = finney(prior=[Normal(-50, 0.01), Normal(0, 10)]), np.random.default_rng(1)
-    starts = np.array([model._start(None, rng) for _ in range(100)])
+    starts = np.array([model.initial_state(None, rng) for _ in range(100)])
     assert abs(starts).max() < 10
     assert starts.std(axis=0).min() > 0.3
 

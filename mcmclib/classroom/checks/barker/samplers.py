@@ -13,7 +13,8 @@ from numpy.random import PCG64, Generator
 from numpy.typing import NDArray
 from scipy.special import expit, softmax
 
-from mcmclib._arguments import Floats, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import brief
 from mcmclib.classroom.judging import (
     NotYet,
     counts_fit,

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from scipy import linalg, stats
 
 from mcmclib import diagnostics
-from mcmclib._arguments import Floats
+from mcmclib._compile.states import Floats
 from mcmclib.classroom.checks.errors.diagnoses import diagnose_runs
 from mcmclib.classroom.checks.errors.estimators import autocorrelations, batch_interval, r_hats
 from mcmclib.classroom.judging import (

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mcmclib import proposals
-from mcmclib._arguments import Floats, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import brief
 from mcmclib.classroom.judging import require
 from mcmclib.kernels.metropolis_hastings import metropolis_hastings
 from mcmclib.sampling import sample

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from scipy import stats
 
 from mcmclib import diagnostics
-from mcmclib._arguments import Floats
+from mcmclib._compile.states import Floats
 from mcmclib.classroom.judging import close, expect, function, has_length, number, numbers, require
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import ndtr
 
-from mcmclib._arguments import Floats, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import brief
 from mcmclib.classroom.checks.gibbs import regression
 from mcmclib.classroom.checks.gibbs.sweeps import SWEEPS, judge_sweeps, sweeps_from
 from mcmclib.classroom.judging import (

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from scipy.special import gammainc, ndtr
 
 from mcmclib import datasets
-from mcmclib._arguments import Floats
+from mcmclib._compile.states import Floats
 from mcmclib.classroom.checks.gibbs.sweeps import judge_sweeps, sweeps_from
 from mcmclib.classroom.judging import NotYet, expect, function, numbers, require
 

@@ -11,7 +11,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mcmclib._arguments import Floats, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import brief
 from mcmclib.classroom.judging import NotYet, numbers, require, uniform_fit
 
 #: `cdf(fault, j, values, states)`: for each row, the CDF of coordinate j given the rest of that

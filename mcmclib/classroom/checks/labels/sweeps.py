@@ -9,7 +9,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy import stats
 
-from mcmclib._arguments import Floats, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import brief
 from mcmclib.classroom.judging import (
     NotYet,
     close,

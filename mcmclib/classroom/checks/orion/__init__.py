@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import brief
 from mcmclib.classroom.checks.orion.samplers import better_proposal, squared_distances, walk
 from mcmclib.classroom.exact_walk import ExactWalk
 from mcmclib.classroom.judging import (

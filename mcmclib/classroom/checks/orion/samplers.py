@@ -6,8 +6,8 @@ import numpy as np
 from numpy.random import Generator
 from scipy import stats
 
-from mcmclib._arguments import Floats
-from mcmclib._states import returned_number, returned_pair
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.returns import returned_number, returned_pair
 from mcmclib.classroom.judging import (
     NotYet,
     draws_fit,

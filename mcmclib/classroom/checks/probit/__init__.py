@@ -8,7 +8,8 @@ from numpy.random import Generator
 from scipy import special, stats
 
 from mcmclib import datasets, diagnostics
-from mcmclib._arguments import Floats, brief
+from mcmclib._compile.states import Floats
+from mcmclib._inputs.arguments import brief
 from mcmclib.classroom.checks.probit import samplers
 from mcmclib.classroom.checks.probit.samplers import on_a_grid, regression
 from mcmclib.classroom.judging import NotYet, close, expect, function, has_length, numbers, require

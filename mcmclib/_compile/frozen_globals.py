@@ -2,6 +2,7 @@
 
 import dis
 import functools
+import warnings
 import weakref
 from collections.abc import Iterator
 from types import CodeType, FunctionType
@@ -10,10 +11,14 @@ from typing import cast
 import numpy as np
 from numba.extending import is_jitted
 
-from mcmclib._arguments import warn
-
 _first_seen: weakref.WeakKeyDictionary[FunctionType, dict[str, object]]
 _first_seen = weakref.WeakKeyDictionary()
+
+
+def warn_at(function: FunctionType, message: str) -> None:
+    """Warn, pointing at the definition of a user's function."""
+    code = function.__code__
+    warnings.warn_explicit(message, RuntimeWarning, code.co_filename, code.co_firstlineno)
 
 
 def warn_if_globals_changed(function: FunctionType) -> None:
@@ -21,10 +26,11 @@ def warn_if_globals_changed(function: FunctionType) -> None:
     now = dict(_read_by(function, set()))
     for name, before in _first_seen.setdefault(function, now).items():
         if now.get(name, before) != before:
-            warn(
+            warn_at(
+                function,
                 f"{name} has changed since {function.__qualname__} was compiled, and compiled "
                 "code goes on with the old value. To use the new one, run again the definitions "
-                "of the compiled code that reads it."
+                "of the compiled code that reads it.",
             )
 
 

@@ -5,29 +5,33 @@ import inspect
 import traceback
 import weakref
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
-from mcmclib._arguments import brief, can_call
-from mcmclib._mixups import if_unmade
+from mcmclib._compile.dispatch import NumbaError, offending_line
+from mcmclib._compile.states import State
+from mcmclib._inputs.arguments import brief, can_call
+from mcmclib._inputs.mixups import advice_if_not_called
 
 T = TypeVar("T")
 
-_shapes_tried: weakref.WeakKeyDictionary[Any, set[tuple[int, ...]]] = weakref.WeakKeyDictionary()
+_shapes_tried: weakref.WeakKeyDictionary[object, set[tuple[int, ...]]] = weakref.WeakKeyDictionary()
 
 
-def source_of(function: Callable[..., T]) -> Callable[..., T]:
+def python_source(function: Callable[..., T]) -> Callable[..., T]:
     """The Python behind a `numba.njit` function, which checks its indices. Others are their own."""
     return getattr(function, "py_func", function)
 
 
-def fault_in(function: Any, count: int, otherwise: Callable[[], str] = str) -> str | None:
+def advice_on_function(
+    function: object, count: int, otherwise: Callable[[], str] = str
+) -> str | None:
     """The remedy if `function` is no function of `count` arguments, or None if it is one.
 
     `otherwise` gives the caller's own remedy, for a mistake that is not among the common ones.
     """
-    if remedy := if_unmade(function):
+    if remedy := advice_if_not_called(function):
         return remedy
     if not can_call(function, count):
         return otherwise()
@@ -41,16 +45,16 @@ def fault_in(function: Any, count: int, otherwise: Callable[[], str] = str) -> s
 
 
 def require_function(
-    name: str, function: Any, count: int, wanted: str, otherwise: Callable[[], str] = str
+    name: str, function: object, count: int, wanted: str, otherwise: Callable[[], str] = str
 ) -> None:
-    """Refuse an argument in which `fault_in` finds a fault. `wanted` says what it must be."""
-    if (remedy := fault_in(function, count, otherwise)) is not None:
+    """Refuse what is no function of `count` arguments. `wanted` says what it must be."""
+    if (remedy := advice_on_function(function, count, otherwise)) is not None:
         raise TypeError(f"{name} must be {wanted}, not {brief(function)}. {remedy}".rstrip())
 
 
 @contextlib.contextmanager
-def noting_the_start(name: str, x: Any) -> Iterator[None]:
-    """A user's function that fails at its first call has most often been given the wrong shape."""
+def add_start_to_errors(name: str, x: State) -> Iterator[None]:
+    """Add the start's shape to an error from a user's function: it is most often the cause."""
     try:
         yield
     except (IndexError, TypeError, ValueError) as error:
@@ -64,7 +68,7 @@ def noting_the_start(name: str, x: Any) -> Iterator[None]:
         raise
 
 
-def require_in_bounds(who: str, function: Any, x: Any, *, random: bool = False) -> None:
+def require_in_bounds(who: str, function: object, x: State, *, random: bool = False) -> None:
     """Refuse a start that is too short for a `numba.njit` function of `x`, or of `(x, rng)`.
 
     Compiled code does not check an index, and would read or write whatever lies past the end. So
@@ -87,3 +91,16 @@ def require_in_bounds(who: str, function: Any, x: Any, *, random: bool = False) 
             "start with an entry for each coordinate that it uses."
         ) from failure
     tried.add(x.shape)
+
+
+@contextlib.contextmanager
+def plain_compile_errors(who: str, x: State) -> Iterator[None]:
+    """Turn Numba's report on a user's function that it cannot compile into a short error."""
+    try:
+        yield
+    except NumbaError as error:
+        raise TypeError(
+            f"Numba cannot compile {who} for a state like x = {brief(x)}. Remove @numba.njit to "
+            "run it as plain Python, and check that the start has the shape it expects."
+            + offending_line(error)
+        ) from None

@@ -1,11 +1,9 @@
 """Random choices among a few things, inside a step."""
 
-from typing import Any
-
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats
-from mcmclib._jit import jitable
+from mcmclib._compile.parts import jitable
+from mcmclib._compile.states import Floats, Ints
 
 
 @jitable
@@ -26,7 +24,7 @@ def weighted_index(probabilities: Floats, rng: Generator) -> int:
 
 
 @jitable
-def shuffled(items: Any, rng: Generator) -> Any:
+def shuffled(items: Ints, rng: Generator) -> Ints:
     """A copy of an array in random order. `rng.permutation` takes seconds longer to compile."""
     items = items.copy()
     for k in range(len(items) - 1):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, ClassVar, TypeVar
 
 import numpy as np
 
-from mcmclib._arguments import warn
+from mcmclib._inputs.arguments import warn
 
 T = TypeVar("T")
 
@@ -32,6 +32,7 @@ class Fixed:
     )
 
     def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
         base = _built_in(cls)
         if base is cls:
             return

@@ -1,26 +1,41 @@
 """Targets with a `gradient(x)`, and the check of a user's gradient by finite differences."""
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, Protocol, TypeAlias, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Floats, brief
-from mcmclib._functions import require_function, require_in_bounds
-from mcmclib._jit import can_compile, compilable
-from mcmclib._states import BadReturn, State, copy_of
-from mcmclib._targets import Target, as_target
+from mcmclib._compile.dispatch import can_compile
+from mcmclib._compile.parts import compilable
+from mcmclib._compile.states import Floats, Ints, State, copy_of
+from mcmclib._inputs.arguments import brief
+from mcmclib._inputs.functions import require_function, require_in_bounds
+from mcmclib._inputs.returns import BadReturn
+from mcmclib._inputs.targets import (
+    BuiltInTarget,
+    HasLogDensity,
+    LogDensity,
+    UserDensity,
+    UserTarget,
+    as_target,
+)
 
 WILD = 1e100  # stands for a slope that overflowed: it ends a trajectory, and can still be squared
 SPACINGS = (1e-5, 1e-3, 1e-7, 1e-9, 1e-12)  # relative to the coordinate; the first usually serves
 AGREEMENT = 1e-3
 
 
+class HasGradient(HasLogDensity, Protocol):
+    def gradient(self, x: State, /) -> State: ...
+
+
 class PlainGradient(NamedTuple):
     """A density and a user's gradient, guarded, for the interpreter."""
 
-    density: Any
-    f: Any
+    density: HasLogDensity
+    f: Callable[[State], ArrayLike]
 
     def log_density(self, x: State) -> float:
         with np.errstate(over="ignore"):
@@ -38,16 +53,16 @@ class PlainGradient(NamedTuple):
             return np.where(np.abs(slope) < WILD, slope, WILD)
         return float(slope) if abs(slope) < WILD else WILD
 
-    def check_start(self, x: State) -> State:
-        return self.density.check_start(x)
+    def for_chain(self, x: State, burn_in: int) -> HasGradient:
+        return checked_gradient(self, x)
 
 
 @compilable
 class JittedGradient(NamedTuple):
     """A density that can be compiled, and a `numba.njit` gradient."""
 
-    density: Any
-    f: Any
+    density: HasLogDensity
+    f: Callable[[State], ArrayLike]
 
     def log_density(self, x: State) -> float:
         return self.density.log_density(x)
@@ -55,18 +70,30 @@ class JittedGradient(NamedTuple):
     def gradient(self, x: State) -> State:
         return copy_of(self.f(copy_of(x)))
 
-    def check_start(self, x: State) -> State:
-        return self.density.check_start(x)
-
-    def _for_chain(self, x: State, burn_in: int) -> Any:
-        require_in_bounds("The gradient", self.f, x)
-        value = self.f(copy_of(x))
-        slope = _shaped_like(x, value)
-        ready = type(value) is type(x) and np.shape(value) == slope.shape
-        return self if ready and np.asarray(value).dtype == float else PlainGradient(*self)
+    def for_chain(self, x: State, burn_in: int) -> HasGradient:
+        return checked_gradient(self, x)
 
 
-def _shaped_like(x: State, value: Any) -> Floats:
+@compilable
+class PartGradient(NamedTuple):
+    """A user's part that has both."""
+
+    density: UserTarget
+
+    def log_density(self, x: State) -> float:
+        return self.density.log_density(x)
+
+    def gradient(self, x: State) -> State:
+        return copy_of(self.density.inner.gradient(copy_of(x)))
+
+    def for_chain(self, x: State, burn_in: int) -> HasGradient:
+        return checked_gradient(self, x)
+
+
+UserGradient: TypeAlias = PlainGradient | JittedGradient | PartGradient
+
+
+def _shaped_like(x: State, value: object) -> Floats:
     remedy = "It must return one partial derivative for each coordinate, in the shape of x."
     if value is None:
         raise BadReturn("The gradient", value, x, "Is a return statement missing?")
@@ -80,39 +107,68 @@ def _shaped_like(x: State, value: Any) -> Floats:
     return slope.astype(float).reshape(np.shape(x))
 
 
-def with_gradient(log_density: Any, gradient: Any) -> tuple[Any, Any]:
-    """The part for a target that has a gradient, and the part for its density alone."""
+def as_gradient(
+    log_density: LogDensity, gradient: Callable[[State], ArrayLike] | None = None
+) -> HasGradient:
+    """The `Gradient` for a target and a function that gives the slope of its log density.
+
+    A built-in target or a part may have its own. Any other is held against finite differences
+    when a chain starts.
+    """
     density = as_target(log_density)
     owner = getattr(gradient, "__self__", None)
-    own = isinstance(owner, Target) and owner._part is density and gradient.__name__ == "gradient"
+    own = (
+        isinstance(owner, BuiltInTarget)
+        and owner._part is density
+        and gradient == getattr(owner, "gradient", None)
+    )
     if gradient is None or own:
-        if not hasattr(density, "gradient"):
+        if not hasattr(density.inner if isinstance(density, UserTarget) else density, "gradient"):
             raise TypeError(
                 f"gradient is missing, and {brief(log_density)} has none built in. Pass a "
                 "function gradient(x) that returns the partial derivatives of the log density."
             )
-        return density, density
+        return (
+            PartGradient(density) if isinstance(density, UserTarget) else cast(HasGradient, density)
+        )
     remedy = (
         "Pass the function itself, without calling it, and give a step size by name, as in "
         "step_size=0.1."
     )
     require_function("gradient", gradient, 1, "a function of the state", lambda: remedy)
     guard = JittedGradient if can_compile(density, gradient) else PlainGradient
-    return guard(density, gradient), density
+    return guard(density, gradient)
 
 
-def check_gradient(target: Any, x: State) -> None:
-    """Refuse a user's gradient that is not the slope of their log density.
+def same_target(first: HasLogDensity | None, second: HasLogDensity | None) -> bool:
+    """Whether two parts are known to give the same log density, constant and all."""
+    one, other = (t.density if isinstance(t, UserGradient) else t for t in (first, second))
+    if isinstance(one, UserDensity) and isinstance(other, UserDensity):
+        return one.f == other.f
+    return one is other is not None
+
+
+def checked_gradient(target: UserGradient, x: State, moved: Ints | None = None) -> HasGradient:
+    """`target`, ready for a chain from `x` that moves these coordinates of it, or else all."""
+    if not isinstance(target, PlainGradient):
+        f = target.f if isinstance(target, JittedGradient) else target.density.inner.gradient
+        require_in_bounds("The gradient", f, x)
+        slope = _shaped_like(x, value := f(copy_of(x)))
+        ready = isinstance(value, type(x)) and np.shape(value) == slope.shape
+        if not (ready and np.asarray(value).dtype == float):  # compiled code cannot convert it
+            target = PlainGradient(target.density, f)
+    if target.log_density(x) > -math.inf:
+        _require_right_slope(target, x, np.arange(np.size(x)) if moved is None else moved)
+    return target
+
+
+def _require_right_slope(target: HasGradient, x: State, coordinates: Ints) -> None:
+    """Refuse a gradient that is not the slope of the log density.
 
     It is tried at the start and at a point nearby, since a start is often 0 or a mode, where
-    most wrong formulas give the right answer. `target` may be a full conditional.
+    most wrong formulas give the right answer.
     """
-    joint = getattr(target, "joint", target)
-    if not isinstance(joint, PlainGradient | JittedGradient) or target.log_density(x) == -math.inf:
-        return
     labels = [f"x{list(index)}" if index else "x" for index in np.ndindex(np.shape(x))]
-    if joint is not target:
-        labels = [f"x[{j}]" for j in np.ravel(target.where.coordinates)]
     start = np.array(x, dtype=float).ravel()
 
     def state(point: Floats) -> State:
@@ -125,12 +181,13 @@ def check_gradient(target: Any, x: State) -> None:
             return -math.inf
 
     with np.errstate(all="ignore"):
-        nudge = np.random.default_rng(0).uniform(0.05, 0.15, start.size)
+        nudge = np.zeros(start.size)
+        nudge[coordinates] = np.random.default_rng(0).uniform(0.05, 0.15, len(coordinates))
         trials = (start + sign * nudge / 10**k for k in range(8) for sign in (1, -1))
         nearby = next(([point] for point in trials if height(point) > -math.inf), [])
         for point in [start, *nearby]:
             slopes = np.ravel(target.gradient(state(point)))
-            for i, slope in enumerate(slopes):
+            for i, slope in zip(coordinates, slopes[coordinates], strict=True):
                 if not abs(slope) < WILD:
                     if point is start:
                         raise ValueError(
@@ -146,7 +203,9 @@ def check_gradient(target: Any, x: State) -> None:
                     )
 
 
-def _other_slope(height: Any, point: Floats, i: int, claimed: float) -> float | None:
+def _other_slope(
+    height: Callable[[Floats], float], point: Floats, i: int, claimed: float
+) -> float | None:
     """The slope along coordinate `i` if it clearly differs from `claimed`, and otherwise None."""
     estimates = []
     for spacing in SPACINGS:

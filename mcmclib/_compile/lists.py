@@ -5,17 +5,17 @@ a tree, so the list is kept as a balanced one. Each method `name_at(i, ...)` is 
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from numpy.random import Generator
 
-from mcmclib._jit import compilable
-from mcmclib._states import State
+from mcmclib._compile.parts import compilable
+from mcmclib._compile.states import State
 
 
 @compilable
 class Leaf(NamedTuple):
-    item: Any
+    item: Any  # a kernel or a proposal
 
     def step_at(self, i: int, x: State, log_p: float, rng: Generator) -> tuple[State, float, float]:
         x, log_p, accepted = self.item.step(x, log_p, rng)
@@ -33,8 +33,8 @@ class Leaf(NamedTuple):
 
 @compilable
 class Branch(NamedTuple):
-    left: Any
-    right: Any
+    left: "Tree"
+    right: "Tree"
     split: int
 
     def step_at(self, i: int, x: State, log_p: float, rng: Generator) -> tuple[State, float, float]:
@@ -58,12 +58,15 @@ class Branch(NamedTuple):
         return self.right.log_q_at(i - self.split, y, x)
 
 
-def tree_of(items: Sequence[Any]) -> Leaf | Branch:
+Tree: TypeAlias = Leaf | Branch
+
+
+def tree_of(items: Sequence[object]) -> Tree:
     if len(items) == 1:
         return Leaf(items[0])
     split = len(items) // 2
     return Branch(tree_of(items[:split]), tree_of(items[split:]), split)
 
 
-def items_of(tree: Leaf | Branch) -> list[Any]:
+def items_of(tree: Tree) -> list[Any]:
     return [tree.item] if isinstance(tree, Leaf) else items_of(tree.left) + items_of(tree.right)

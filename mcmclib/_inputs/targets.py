@@ -1,18 +1,28 @@
-"""Turns each kind of target into a part with `log_density(x)` and `check_start(x)`."""
+"""Turns each kind of target into a part with a `log_density(x)`."""
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
-from mcmclib._arguments import Seed, as_count, as_rng, brief, seed_first
-from mcmclib._fixed import Fixed
-from mcmclib._functions import fault_in, require_in_bounds
-from mcmclib._jit import compilable
-from mcmclib._mixups import if_model, if_unmade, is_kernel, is_proposal, is_scipy_law, law_method
-from mcmclib._states import BadReturn, State, as_real, as_state, copy_of, is_whole, returned_number
-from mcmclib._storage import require_memory
+from mcmclib._compile.parts import compilable, is_part
+from mcmclib._compile.states import Floats, State, copy_of
+from mcmclib._inputs.arguments import Seed, as_count, as_rng, brief, seed_first
+from mcmclib._inputs.fixed import Fixed
+from mcmclib._inputs.functions import advice_on_function, require_in_bounds
+from mcmclib._inputs.memory import require_memory
+from mcmclib._inputs.mixups import (
+    advice_if_model,
+    advice_if_not_called,
+    is_a,
+    is_scipy_law,
+    law_method,
+)
+from mcmclib._inputs.returns import BadReturn, returned_number
+from mcmclib._inputs.states import as_state, real_point, require_whole
 
 # The log of a distribution function is a fine log likelihood, for an outcome that is censored.
 LOGS = ("logpdf", "logpmf", "logcdf", "logsf")
@@ -23,11 +33,34 @@ NOT_A_LOG_DENSITY = (
 )
 
 
+class HasLogDensity(Protocol):
+    def log_density(self, x: State, /) -> float: ...
+
+
+class HasLogpdf(Protocol):
+    def logpdf(self, x: State, /) -> ArrayLike: ...
+
+
+class HasLogpmf(Protocol):
+    def logpmf(self, x: State, /) -> ArrayLike: ...
+
+
+#: A frozen SciPy distribution.
+Distribution: TypeAlias = HasLogpdf | HasLogpmf
+#: Whatever a sampler takes as its target.
+LogDensity: TypeAlias = Callable[[State], ArrayLike] | HasLogDensity | Distribution
+
+
+@runtime_checkable
+class HasPropose(Protocol):
+    def propose(self, x: State, rng: Generator, /) -> tuple[State, float]: ...
+
+
 @compilable
 class UserDensity(NamedTuple):
     """A user's log density, guarded. It is compiled if they wrote it with `numba.njit`."""
 
-    f: Any
+    f: Callable[[State], ArrayLike]
 
     def log_density(self, x: State) -> float:
         value = returned_number("The log density", self.f(copy_of(x)), x)
@@ -39,6 +72,19 @@ class UserDensity(NamedTuple):
         require_dimension(self.f, x)
         require_in_bounds("The log density", self.f, x)
         return x
+
+
+@compilable
+class UserTarget(NamedTuple):
+    """A target that a user wrote as a part, guarded in the same way."""
+
+    inner: Any  # which may have a gradient too
+
+    def log_density(self, x: State) -> float:
+        value = returned_number("The log density", self.inner.log_density(copy_of(x)), x)
+        if not value < math.inf:
+            raise BadReturn("The log density", value, x, NOT_A_LOG_DENSITY)
+        return value
 
 
 class SciPyMass(NamedTuple):
@@ -53,26 +99,7 @@ class SciPyMass(NamedTuple):
         return require_whole(x)
 
 
-def require_whole(x: State) -> State:
-    """`x`, once it is seen to be a state that a target on the whole numbers can have."""
-    if not is_whole(x):
-        raise ValueError(
-            f"This target lives on the whole numbers, but the state, {brief(x)}, is in floats. "
-            "Give integers, and move with a discrete proposal such as plus_minus_one()."
-        )
-    return x
-
-
-def real_point(x: State, shape: tuple[int, ...]) -> State:
-    """`x` in floats, once it is seen to have the shape of a built-in target's states."""
-    if np.shape(x) != shape:
-        wanted = f"vectors of {shape[0]} numbers" if shape else "single numbers"
-        wanted = f"arrays of shape {shape}" if len(shape) > 1 else wanted
-        raise ValueError(f"This target's states are {wanted}, not {brief(x)}.")
-    return as_real(x)
-
-
-class Target(Fixed):
+class BuiltInTarget(Fixed):
     """A built-in target. Samplers run it compiled, and it can be called like a log density.
 
     Attributes
@@ -87,24 +114,23 @@ class Target(Fixed):
         A range (low, high) that holds nearly all the mass; for a vector, one for each coordinate.
     """
 
-    mean: Any
-    variance: Any
+    mean: State
+    variance: State
     log_normalizer: float
     discrete: bool = False
-    limits: Any
+    limits: Any  # a pair of numbers, or of pairs
 
-    # The formulas: a part with `log_density`, `check_start` and `draw`.
-    _part: Any
+    _part: Any  # the formulas, whose fields and methods differ from target to target
 
-    def log_density(self, x: Any) -> float:
+    def log_density(self, x: ArrayLike) -> float:
         """The unnormalized log density at one point."""
         return float(self._part.log_density(self._part.check_start(as_state("x", x))))
 
-    def __call__(self, x: Any) -> float:
+    def __call__(self, x: ArrayLike) -> float:
         return self.log_density(x)
 
     @seed_first
-    def draw(self, rng: Seed = None, size: int | None = None) -> Any:
+    def draw(self, rng: Seed = None, size: int | None = None) -> State:
         """One exact draw, or with ``draw(size=1000)`` an array of independent ones."""
         generator: Generator = as_rng(rng)
         if size is None:
@@ -115,25 +141,29 @@ class Target(Fixed):
         return np.array([first, *(self._part.draw(generator) for _ in range(count - 1))])
 
 
-def is_discrete(distribution: Any) -> bool:
+def is_discrete(distribution: object) -> bool:
     """Whether a SciPy distribution has a mass function. The newer ones define both methods."""
     bases = {base.__name__ for base in type(distribution).__mro__}
     return "DiscreteDistribution" in bases or not hasattr(distribution, "logpdf")
 
 
-def scipy_log_density(distribution: Any) -> Any:
+def scipy_log_density(distribution: object) -> Callable[[State], Floats] | None:
     """The `logpdf` or `logpmf` of a SciPy distribution, or None for anything else."""
     return getattr(distribution, "logpmf" if is_discrete(distribution) else "logpdf", None)
 
 
-def scipy_draw(distribution: Any, rng: Generator) -> Any:
+def scipy_draw(distribution: Any, rng: Generator) -> State:
     """One draw from a SciPy distribution, of the older kind or the newer."""
     if hasattr(distribution, "rvs"):
         return distribution.rvs(random_state=rng)
     return distribution.sample(rng=rng)
 
 
-def require_log_density(name: str, target: Any) -> None:
+def _function_of(target: Any) -> Callable[[State], ArrayLike]:
+    return scipy_log_density(target) or getattr(target, "log_density", target)
+
+
+def require_log_density(name: str, target: object) -> None:
     """Refuse what is no function of one state, or is known to be another than the log density."""
     if isinstance(target, type):
         raise TypeError(f"{name} is a class. Make the target first: {target.__name__}(...).")
@@ -142,9 +172,11 @@ def require_log_density(name: str, target: Any) -> None:
             f"{name} is a distribution's {method} method, which is not a log density. Pass the log "
             "of the density, logpdf or logpmf, or the frozen distribution itself."
         )
-    function = scipy_log_density(target) or getattr(target, "log_density", target)
-    remedy = if_unmade(target) or fault_in(function, 1, lambda: _remedy_for_target(target))
-    if is_kernel(target):
+    function = _function_of(target)
+    remedy = advice_if_not_called(target) or advice_on_function(
+        function, 1, lambda: _remedy_for_target(target)
+    )
+    if is_a(target, "Kernel"):
         remedy = "A kernel is a whole sampler, ready for sample. Pass the density that it samples."
     if remedy is not None:
         raise TypeError(
@@ -153,18 +185,18 @@ def require_log_density(name: str, target: Any) -> None:
         )
 
 
-def _remedy_for_target(target: Any) -> str:
+def _remedy_for_target(target: object) -> str:
     if callable(target):
         return (
             "It must take the whole state as its one argument. Wrap it, as in lambda x: "
             "f(x[0], x[1]) for two coordinates, or lambda x: f(x, data)."
         )
-    if is_proposal(target):
+    if isinstance(target, HasPropose):
         return "The log density comes first, and the proposal second."
-    return if_model(target) or "Pass the function itself, without calling it."
+    return advice_if_model(target) or "Pass the function itself, without calling it."
 
 
-def require_dimension(log_density: Any, x: State) -> None:
+def require_dimension(log_density: object, x: State) -> None:
     """SciPy would read one number as a point with that value in every coordinate."""
     law = getattr(log_density, "__self__", None)
     if is_scipy_law(law) and type(law).__name__.startswith("multivariate"):
@@ -173,7 +205,7 @@ def require_dimension(log_density: Any, x: State) -> None:
             real_point(x, (d,))
 
 
-def require_exact_law(name: str, target: Target) -> None:
+def require_exact_law(name: str, target: BuiltInTarget) -> None:
     """Refuse to propose from a built-in target whose normalized density is unknown."""
     if not hasattr(target, "log_normalizer"):
         raise TypeError(
@@ -182,21 +214,20 @@ def require_exact_law(name: str, target: Target) -> None:
         )
 
 
-def as_target(target: Any) -> Any:
-    """The part for a function, a `numba.njit` function, a SciPy distribution or a built-in."""
-    if isinstance(getattr(target, "__self__", None), Target) and target.__name__ == "log_density":
-        target = target.__self__
-    if isinstance(target, Target):
-        return target._part
-    require_log_density("log_density", target)
-    function = scipy_log_density(target) or getattr(target, "log_density", target)
-    if hasattr(target, "logpmf") and is_discrete(target):
-        return SciPyMass(UserDensity(function))
-    return UserDensity(function)
+def as_target(log_density: LogDensity) -> HasLogDensity:
+    """The `Target` for a function, a SciPy distribution, a built-in target or a part.
 
-
-def same_target(first: Any, second: Any) -> bool:
-    """Whether two parts are known to give the same log density, constant and all."""
-    if isinstance(first, UserDensity) and isinstance(second, UserDensity):
-        return first.f == second.f
-    return first is second is not None
+    A NaN or +inf from it stops the run with an error that shows the point. It can be compiled
+    unless it is plain Python or from SciPy.
+    """
+    owner = getattr(log_density, "__self__", None)
+    if isinstance(owner, BuiltInTarget) and log_density == owner.log_density:
+        return owner._part
+    if isinstance(log_density, BuiltInTarget):
+        return log_density._part
+    require_log_density("log_density", log_density)
+    if is_part(type(log_density)):
+        return UserTarget(log_density)
+    density = UserDensity(_function_of(log_density))
+    discrete = hasattr(log_density, "logpmf") and is_discrete(log_density)
+    return SciPyMass(density) if discrete else density

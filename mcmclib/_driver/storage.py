@@ -1,31 +1,30 @@
 """The arrays that hold a run's draws."""
 
-import contextlib
 import math
 from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mcmclib._arguments import Floats, brief
-from mcmclib._models import Model, shape_of
-from mcmclib._states import BadReturn, State, copy_of, entry
+from mcmclib._compile.states import Array, Floats, copy_of, entry
+from mcmclib._inputs.arguments import brief
+from mcmclib._inputs.memory import require_memory
+from mcmclib._inputs.returns import BadReturn
+from mcmclib.extend import Axes, Model, State
 
 UNNAMED = "x"
 SAME_RECORD = "It must return a number, an array, a name or a dict of those, alike at every step."
 
-Record = Callable[[State], Any] | None
-Arrays = dict[str, NDArray[Any]]
+Record = Callable[[State], object] | None
+Arrays = dict[str, Array]
+States = Array | list[State]
 Labels = Sequence[Sequence[object]]  # along each axis of a quantity
 
 
-class Keeper:
+class Recorder:
     """What a run keeps of each state: a model's quantities, and `record(x)` or else `x`."""
 
     def __init__(self, model: Model, record: Record, state_labels: Labels | None) -> None:
-        self.quantities, self.measurer, self.record = model._quantities, model._measurer, record
+        self.quantities, self.measurer, self.record = model.quantities, model.measurer, record
         self.width = sum(math.prod(shape_of(axes)) for axes in self.quantities.values())
         self.needs_states = record is not None or not self.quantities
         self.labels: dict[str, Labels] = {
@@ -35,7 +34,7 @@ class Keeper:
         if state_labels and record in (None, np.copy):
             self.labels[UNNAMED] = state_labels
 
-    def arrays(self, states: Any, values: Floats) -> Arrays:
+    def arrays(self, states: States, values: Floats) -> Arrays:
         """One array for each quantity, from the states and the measurer's rows of one chunk."""
         if len(values) == 0:
             return {}
@@ -59,6 +58,10 @@ class Keeper:
         return self.arrays([x], np.zeros((1, self.width)))
 
 
+def shape_of(axes: Axes) -> tuple[int, ...]:
+    return tuple(axis if isinstance(axis, int) else len(axis) for axis in axes)
+
+
 def labels_of(value: object) -> Labels | None:
     """The labels of a pandas Series or DataFrame, unless they merely count from 0."""
     if not hasattr(value, "iloc"):
@@ -67,7 +70,7 @@ def labels_of(value: object) -> Labels | None:
     return axes if any(axis != list(range(len(axis))) for axis in axes) else None
 
 
-def recorded(states: Any, record: Record, labels: dict[str, Labels]) -> Arrays:
+def recorded(states: States, record: Record, labels: dict[str, Labels]) -> Arrays:
     """What is kept of some states: an array for each quantity. Any labels go into `labels`."""
     if record is None:
         return {UNNAMED: _names_as_objects(np.asarray(states))}
@@ -93,7 +96,7 @@ def _layout(arrays: Arrays, skip: int = 0) -> dict[str, tuple[int, ...]]:
     return {name: array.shape[skip:] for name, array in arrays.items()}
 
 
-def _names_as_objects(array: NDArray[Any]) -> NDArray[Any]:
+def _names_as_objects(array: Array) -> Array:
     """NumPy's text arrays have a fixed width, and would cut a longer name short."""
     return array.astype(object) if array.dtype.kind == "U" else array
 
@@ -120,22 +123,3 @@ def store(arrays: Arrays, chain: int, row: int, chunk: Arrays) -> None:
             with np.errstate(invalid="ignore"):  # the rows not yet written hold anything
                 arrays[name] = arrays[name].astype(np.promote_types(rows.dtype, arrays[name].dtype))
         arrays[name][chain, row : row + len(rows)] = rows
-
-
-def available_memory() -> int:
-    """Bytes free on the machine, or the container's limit if that is less, as on a JupyterHub."""
-    import psutil
-
-    available = psutil.virtual_memory().available
-    with contextlib.suppress(OSError, ValueError):  # no container, or "max"
-        available = min(available, int(Path("/sys/fs/cgroup/memory.max").read_bytes()))
-    return available
-
-
-def require_memory(what: str, size: float, remedy: str) -> None:
-    """Refuse a result of `size` bytes if it would not fit."""
-    if size > 2**26 and size > (available := available_memory()):
-        raise MemoryError(
-            f"{what} would take {size / 1e9:,.1f} GB, and {available / 1e9:,.1f} GB of memory is "
-            f"free. {remedy}"
-        )

@@ -12,23 +12,23 @@ from types import FrameType, FunctionType
 from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mcmclib._mixups import described, if_not_numbers
+from mcmclib._compile.states import Floats, Ints
+from mcmclib._inputs.mixups import advice_if_not_numbers, describe
 
-Floats: TypeAlias = NDArray[np.float64]
 Seed: TypeAlias = int | np.random.Generator | None
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
+LARGEST = sys.float_info.max
 SQUARABLE = 1e150  # the square of a larger number could overflow
 MOST_BINS = 1e6  # of a histogram
 
 
-def brief(value: Any) -> str:
+def brief(value: object) -> str:
     """A value as an error message shows it: short, and without NumPy's type names."""
-    if words := described(value):
+    if words := describe(value):
         return words
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
@@ -46,12 +46,12 @@ def warn(message: str) -> None:
     warnings.warn(message, RuntimeWarning, stacklevel=level)
 
 
-def can_call(function: Any, count: int) -> bool:
+def can_call(function: object, count: int) -> bool:
     """Whether `function` can be called with `count` positional arguments."""
     if not callable(function):
         return False
-    plain = type(function) is FunctionType
-    if plain and function.__code__.co_argcount == count and not function.__code__.co_kwonlyargcount:
+    code = function.__code__ if type(function) is FunctionType else None
+    if code and code.co_argcount == count and not code.co_kwonlyargcount:
         return True  # whatever it wraps, and far sooner than a signature would tell
     try:
         signature = inspect.signature(function)
@@ -93,44 +93,55 @@ def seed_first(method: Callable[P, T]) -> Callable[P, T]:
     return checked
 
 
-def as_flag(name: str, value: Any, remedy: str = "") -> bool:
+def as_flag(name: str, value: object, remedy: str = "") -> bool:
     """True or False, or else 1, 0 or None. Most other values would count as true: even "no"."""
     if not (isinstance(value, numbers.Integral | np.bool_ | None) and value in (0, 1, None)):
         raise TypeError(f"{name} must be True or False, not {brief(value)}. {remedy}".rstrip())
     return bool(value)
 
 
-def as_number(name: str, value: Any, *, most: float = sys.float_info.max) -> float:
-    """One finite real number, whose size is at most `most`."""
+def as_number(name: str, value: object, *, most: float = LARGEST, remedy: str = "") -> float:
+    """One finite real number. `remedy` is for one whose size is more than `most`."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        remedy = if_not_numbers(value)
-        raise TypeError(f"{name} must be a number, not {brief(value)}. {remedy}".rstrip())
-    if not isinstance(value, int) and not math.isfinite(value):
+        advice = advice_if_not_numbers(value)
+        raise TypeError(f"{name} must be a number, not {brief(value)}. {advice}".rstrip())
+    size = abs(value if isinstance(value, int) else float(value))  # an int may exceed any float
+    if not size < math.inf:
         raise ValueError(f"{name} must be a finite number, not {brief(value)}.")
-    if abs(value if isinstance(value, int) else float(value)) > most:
-        raise ValueError(f"{name} must be at most {most:g} in size, not {brief(value)}.")
+    if size > most:
+        limit = f"{most:,}" if isinstance(most, int) and most < 1e9 else f"{most:g} in size"
+        raise ValueError(f"{name} must be at most {limit}, not {brief(value)}. {remedy}".rstrip())
     return float(value)
 
 
-def as_positive(name: str, value: Any, *, most: float = sys.float_info.max) -> float:
+def as_positive(name: str, value: object, *, most: float = LARGEST, remedy: str = "") -> float:
     """One finite number above zero."""
-    number = as_number(name, value, most=most)
+    number = as_number(name, value, most=most, remedy=remedy)
     if number <= 0:
         raise ValueError(f"{name} must be greater than 0, not {brief(value)}.")
     return number
 
 
-def as_count(name: str, value: Any, minimum: int = 1, *, most: float = sys.float_info.max) -> int:
+def as_share(name: str, value: object) -> float:
+    """A number between 0 and 1, and neither of them."""
+    if not 0 < (number := as_number(name, value)) < 1:
+        raise ValueError(f"{name} is a share, and must lie between 0 and 1, not {brief(value)}.")
+    return number
+
+
+def as_count(
+    name: str, value: object, minimum: int = 1, *, most: float = LARGEST, remedy: str = ""
+) -> int:
     """A whole number. A float such as 1e6 will do."""
-    number = as_number(name, value, most=most)
+    number = as_number(name, value, most=most, remedy=remedy)
     if not number.is_integer() or number < minimum:
         raise ValueError(f"{name} must be a whole number of {minimum} or more, not {brief(value)}.")
-    return int(value)
+    return int(value if isinstance(value, int | np.integer) else number)
 
 
-def as_option(name: str, value: Any, options: Collection[str]) -> str:
+def as_option(name: str, value: object, options: Collection[str]) -> str:
     """One of a few fixed words."""
     if not isinstance(value, str) or value not in options:
         listed = ", ".join(map(repr, options))
@@ -157,7 +168,7 @@ def as_floats(name: str, value: Any, *, allow_infinite: bool = False) -> Floats:
     except (TypeError, ValueError):
         wanted = f"{name} must hold real numbers, in rows of equal length"
         raise TypeError(
-            f"{wanted}, but it is {brief(value)}. {if_not_numbers(value)}".rstrip()
+            f"{wanted}, but it is {brief(value)}. {advice_if_not_numbers(value)}".rstrip()
         ) from None
     except OverflowError:
         raise ValueError(f"{name} has a number too large for a float: {brief(value)}.") from None
@@ -172,7 +183,7 @@ def as_floats(name: str, value: Any, *, allow_infinite: bool = False) -> Floats:
     return array
 
 
-def as_weights(name: str, value: Any, count: int) -> Floats:
+def as_weights(name: str, value: object, count: int) -> Floats:
     """Probabilities of `count` choices, from positive weights. None makes them equal."""
     weights = np.ones(count) if value is None else as_floats(name, value)
     if weights.shape != (count,) or (weights <= 0).any():
@@ -201,7 +212,7 @@ def as_list(name: str, value: Any, example: str) -> list[Any]:
     return items
 
 
-def as_indices(name: str, value: Any) -> NDArray[np.int64]:
+def as_indices(name: str, value: object) -> Ints:
     """Distinct coordinates, counted from 0."""
     indices = [as_count(name, index, 0) for index in as_list(name, value, "[0, 2]")]
     if len(set(indices)) < len(indices):
@@ -209,7 +220,7 @@ def as_indices(name: str, value: Any) -> NDArray[np.int64]:
     return np.array(indices, np.int64)
 
 
-def as_cholesky(name: str, value: Any) -> Floats:
+def as_cholesky(name: str, value: object) -> Floats:
     """The lower triangular L with L L' equal to a positive definite covariance matrix."""
     matrix = as_floats(name, value)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.size == 0:

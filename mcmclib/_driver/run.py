@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from mcmclib._chain import Chain, Chunk
-from mcmclib._storage import Arrays, Keeper, store
+from mcmclib._driver.chain import Chain, Chunk, Loop
+from mcmclib._driver.storage import Arrays, Recorder, store
 
 CHUNK_SECONDS = 0.1
 REMOTE_SECONDS = 0.4  # a chunk that is sent to another process has to pay for the trip
@@ -31,17 +31,17 @@ class Run:
         self,
         chains: list[Chain],
         n: int,
-        keeper: Keeper,
+        recorder: Recorder,
         arrays: Arrays,
         on_steps: Callable[[int], None],
     ) -> None:
-        self.chains, self.n, self.keeper, self.arrays = chains, n, keeper, arrays
+        self.chains, self.n, self.recorder, self.arrays = chains, n, recorder, arrays
         self.on_steps = on_steps
         self.waiting = deque(chain.number for chain in chains if chain.steps_to(n))
         self.size, self.seconds = 4, CHUNK_SECONDS
-        row_bytes = 8 * keeper.width + keeper.needs_states * np.asarray(chains[0].x).nbytes
+        row_bytes = 8 * recorder.width + recorder.needs_states * np.asarray(chains[0].x).nbytes
         self.largest = max(CHUNK_BYTES // (row_bytes + 50), 1) * chains[0].thin
-        self._loops: dict[Any, Any] = {}
+        self._loops: dict[object, Loop | None] = {}
 
     def finish(self, executor: Executor | None) -> None:
         if executor is not None:
@@ -67,7 +67,7 @@ class Run:
             while steps := min(self._steps(i), turn_ends - self.chains[i].steps):
                 chain = self.chains[i]
                 self._commit(
-                    self._result(chain.advance(int(steps), self.keeper, self._fast(chain)))
+                    self._result(chain.advance(int(steps), self.recorder, self._fast(chain)))
                 )
             if self._steps(i):
                 self.waiting.append(i)
@@ -80,7 +80,7 @@ class Run:
             while self.waiting or pending:
                 while self.waiting and len(pending) < at_once:
                     i = self.waiting.popleft()
-                    chain, task = self.chains[i], (self._steps(i), self.keeper)
+                    chain, task = self.chains[i], (self._steps(i), self.recorder)
                     if local:
                         pending.add(executor.submit(chain.advance, *task, self._fast(chain)))
                     else:
@@ -99,14 +99,14 @@ class Run:
     def _steps(self, i: int) -> int:
         return min(self.size, self.largest, self.chains[i].steps_to(self.n))
 
-    def _fast(self, chain: Chain) -> Any:
+    def _fast(self, chain: Chain) -> Loop | None:
         kind = type(chain.x), getattr(chain.x, "dtype", None)
         if kind not in self._loops:
-            self._loops[kind] = chain.compiled_loop(self.keeper)
+            self._loops[kind] = chain.compiled_loop(self.recorder)
         return self._loops[kind]
 
     def _result(self, chunk: Chunk) -> Result:
-        return chunk.chain, self.keeper.arrays(chunk.states, chunk.values), chunk.seconds
+        return chunk.chain, self.recorder.arrays(chunk.states, chunk.values), chunk.seconds
 
     def _commit(self, result: Result) -> None:
         chain, rows, seconds = result
@@ -128,7 +128,7 @@ def cores() -> int:
 # Plain pickle, which executors use, cannot send a lambda or a function defined in a notebook.
 
 
-def _packed(task: Any) -> bytes:
+def _packed(task: object) -> bytes:
     import cloudpickle
 
     try:
@@ -143,10 +143,10 @@ def _packed(task: Any) -> bytes:
 def _work(task: bytes) -> bytes:
     import cloudpickle
 
-    chain, steps, keeper = cloudpickle.loads(task)
+    chain, steps, recorder = cloudpickle.loads(task)
     try:
-        chunk = chain.advance(steps, keeper, chain.compiled_loop(keeper))
-        return _packed((chunk.chain, keeper.arrays(chunk.states, chunk.values), chunk.seconds))
+        chunk = chain.advance(steps, recorder, chain.compiled_loop(recorder))
+        return _packed((chunk.chain, recorder.arrays(chunk.states, chunk.values), chunk.seconds))
     except Exception as error:
         error.add_note("In the worker:\n" + "".join(traceback.format_tb(error.__traceback__)[-2:]))
         return _packed(error)

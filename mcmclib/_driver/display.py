@@ -2,7 +2,7 @@
 
 import os
 
-from mcmclib._arguments import as_option
+from mcmclib._inputs.arguments import as_option
 
 VARIABLE = "MCMCLIB_DISPLAY"
 MODES = ("live", "stored", "book")

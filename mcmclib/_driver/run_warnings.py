@@ -3,16 +3,20 @@
 import contextlib
 import math
 import warnings
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from mcmclib._arguments import brief, warn
-from mcmclib._chain import Chain
-from mcmclib._functions import source_of
-from mcmclib._parts import parts_in
-from mcmclib._states import State, copy_of, is_whole
-from mcmclib._targets import UserDensity
+from mcmclib._compile.parts import parts_in
+from mcmclib._compile.states import copy_of
+from mcmclib._driver.chain import Chain
+from mcmclib._inputs.arguments import brief, warn
+from mcmclib._inputs.functions import python_source
+from mcmclib._inputs.states import is_whole
+from mcmclib._inputs.targets import UserDensity, UserTarget
+from mcmclib.extend import State, hooks_in
 
 STUCK_AFTER = 100  # tries; a shorter run may well accept nothing
 CLIMB = 3.0  # of the log density, which a chain that starts in the target's bulk seldom makes
@@ -34,10 +38,13 @@ RUNS_AWAY = (
 def warn_about_run(before: Sequence[Chain], after: Sequence[Chain], one_target: bool) -> None:
     """`one_target` says whether the chains carry the log density that all their parts share."""
     _warn_if_stuck(after)
-    densities = [part for part in parts_in(after[0].kernel) if isinstance(part, UserDensity)]
     if isinstance(after[0].x, str):
         return
-    for density in {id(density.f): density for density in densities}.values():
+    guards = [
+        part for part in parts_in(after[0].kernel) if isinstance(part, UserDensity | UserTarget)
+    ]
+    functions = [g.f if isinstance(g, UserDensity) else g.inner.log_density for g in guards]
+    for density in {id(function): function for function in functions}.values():
         ends = [
             (first.log_p, last.log_p, first.x, last.x)
             if one_target
@@ -50,6 +57,15 @@ def warn_about_run(before: Sequence[Chain], after: Sequence[Chain], one_target: 
             warn(RUNS_AWAY)
 
 
+def warn_for_parts(chains: Sequence[Chain]) -> None:
+    """Give the warnings that the kernel's parts have counted."""
+    counts: Counter[str] = Counter()
+    for hooks in (hooks for chain in chains for hooks in hooks_in(chain.kernel)):
+        counts.update(hooks.warnings())
+    for message, count in (+counts).items():
+        warn(message.replace("{count}", f"{count:,}"))
+
+
 def _warn_if_stuck(chains: Sequence[Chain]) -> None:
     advice = "Try smaller steps, another proposal or another start."
     steps = chains[0].steps - chains[0].burn_in
@@ -60,8 +76,9 @@ def _warn_if_stuck(chains: Sequence[Chain]) -> None:
             f"about the target. {advice}"
         )
     for chain in chains:
-        tallies = [part.tally for part in parts_in(chain.kernel) if hasattr(part, "tally")]
-        idle = any(((t[:, 0] == 0) & (t[:, 1] >= STUCK_AFTER)).any() for t in tallies)
+        idle = any(
+            ((c[:, 0] == 0) & (c[:, 1] >= STUCK_AFTER)).any() for c in chain.acceptance_counts
+        )
         if idle and len(same := np.flatnonzero(chain.x == chain.x_after_burn_in)):
             return warn(
                 f"One part of the kernel never moved chain {chain.number} (see the trace's "
@@ -70,14 +87,18 @@ def _warn_if_stuck(chains: Sequence[Chain]) -> None:
             )
 
 
-def _levels_off(density: UserDensity, first: float, last: float, _: State, x: State) -> bool:
+def _levels_off(
+    density: Callable[[State], ArrayLike], first: float, last: float, _: State, x: State
+) -> bool:
     """Given a density for its log, a chain wanders off to where that is 0 or just above."""
     if is_whole(x) or not (0 <= last < 1e-3 * first or 0 < last < 1e-6):
         return False
     return all(0 <= _height(density, x + side * 1000 * (1 + abs(x))) <= last for side in (-1, 1))
 
 
-def _keeps_rising(density: UserDensity, first: float, last: float, start: State, x: State) -> bool:
+def _keeps_rising(
+    density: Callable[[State], ArrayLike], first: float, last: float, start: State, x: State
+) -> bool:
     """Whether it rises for good along the way that the chain went, or along one coordinate."""
     if not last - first > CLIMB or np.asarray(x).dtype == bool:
         return False
@@ -99,9 +120,9 @@ def _keeps_rising(density: UserDensity, first: float, last: float, start: State,
     return False
 
 
-def _height(density: UserDensity, x: State) -> float:
+def _height(density: Callable[[State], ArrayLike], x: State) -> float:
     """The user's function at a point where it need not be defined, and then NaN."""
     with contextlib.suppress(Exception), np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return float(np.asarray(source_of(density.f)(copy_of(x))).item())
+        return float(np.asarray(python_source(density)(copy_of(x))).item())
     return math.nan

@@ -5,8 +5,8 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 
-from mcmclib._arguments import as_flag
-from mcmclib._display import display_mode
+from mcmclib._driver.display import display_mode
+from mcmclib._inputs.arguments import as_flag
 
 PATIENCE = 1.5  # seconds
 

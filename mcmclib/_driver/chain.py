@@ -1,32 +1,36 @@
 """One chain, and the loop that every sampler shares."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._arguments import Floats
-from mcmclib._jit import borrowed, can_compile, compiled
-from mcmclib._parts import end_burn_in, for_loop, own_copy
-from mcmclib._states import BadReturn, State, copy_of, put
-from mcmclib._storage import Keeper
+from mcmclib._compile.borrowing import borrowed
+from mcmclib._compile.dispatch import can_compile, compiled
+from mcmclib._compile.parts import own_copy
+from mcmclib._compile.states import Floats, Ints, copy_of, put
+from mcmclib._driver.storage import Recorder, States
+from mcmclib._inputs.returns import BadReturn
+from mcmclib.extend import CarryingPart, Hooks, Measurer, State, hooks_in
+
+Loop: TypeAlias = Callable[..., tuple[State, float, float]]
 
 
 def loop(
-    kernel: Any,
-    measurer: Any,
+    kernel: CarryingPart,
+    measurer: Measurer,
     x: State,
     log_p: float,
     rng: Generator,
     steps: int,
     wait: int,
     thin: int,
-    states: Any,
+    states: States,
     values: Floats,
-    clock: Any,
+    clock: Ints | list[int],
 ) -> tuple[State, float, float]:
     """Take `steps` steps. Keep a draw after `wait` of them, and from then on every `thin`."""
     kernel, measurer, rng = borrowed((kernel, measurer, rng))
@@ -50,7 +54,7 @@ class Chunk(NamedTuple):
     """A few steps of one chain: the chain after them, what they kept, and the time they took."""
 
     chain: "Chain"
-    states: Any
+    states: States
     values: Floats
     seconds: float
 
@@ -63,11 +67,11 @@ class Chain:
     """
 
     number: int
-    kernel: Any
+    kernel: CarryingPart
     x: State
     log_p: float
     rng: Generator  # handed down from chunk to chunk, since a new one is slow to make
-    rng_state: Any
+    rng_state: Mapping[str, object]
     burn_in: int
     thin: int
     x_after_burn_in: State
@@ -82,27 +86,45 @@ class Chain:
     def acceptance_rate(self) -> float:
         return self.accepted / (self.steps - self.burn_in)
 
+    @property
+    def acceptance_counts(self) -> list[Floats]:
+        """Those of each composition in the kernel, outermost first."""
+        found = (hooks.acceptance_counts() for hooks in hooks_in(self.kernel))
+        return [counts for counts in found if counts is not None]
+
     def steps_to(self, n: int) -> int:
         """How many more steps it takes to have kept `n` draws."""
         return max(self.burn_in + n * self.thin - self.steps, 0)
 
-    def compiled_loop(self, keeper: Keeper) -> Callable[..., Any] | None:
+    def compiled_loop(self, recorder: Recorder) -> Loop | None:
         """The loop compiled for this chain, or None if it needs the interpreter."""
-        if not can_compile(self.kernel, keeper.measurer, self.x):
+        if not can_compile(self.kernel, recorder.measurer, self.x):
             return None
-        start = for_loop(self.kernel, self.x), keeper.measurer, self.x, self.log_p, self.rng
-        return compiled(loop, *start, 1, 1, 1, *self._buffers(keeper, 1, True))
+        start = (
+            Hooks(self.kernel).when_alone(self.x),
+            recorder.measurer,
+            self.x,
+            self.log_p,
+            self.rng,
+        )
+        return compiled(loop, *start, 1, 1, 1, *self._buffers(recorder, 1, True))
 
-    def advance(self, steps: int, keeper: Keeper, fast: Callable[..., Any] | None) -> Chunk:
+    def advance(self, steps: int, recorder: Recorder, fast: Loop | None) -> Chunk:
         """Take `steps` steps, or fewer if the burn-in ends first."""
         burning = self.steps < self.burn_in
         if burning:
             steps = min(steps, self.burn_in - self.steps)
         wait = steps + 1 if burning else self.thin - (self.steps - self.burn_in) % self.thin
         rows = (steps - wait) // self.thin + 1
-        states, values, clock = self._buffers(keeper, rows, fast is not None)
+        states, values, clock = self._buffers(recorder, rows, fast is not None)
         kernel, self.rng.bit_generator.state = own_copy(self.kernel), self.rng_state
-        start = for_loop(kernel, self.x), keeper.measurer, copy_of(self.x), self.log_p, self.rng
+        start = (
+            Hooks(kernel).when_alone(self.x),
+            recorder.measurer,
+            copy_of(self.x),
+            self.log_p,
+            self.rng,
+        )
         began = time.perf_counter()
         try:
             with np.errstate(divide="ignore"):  # log(0) is an ordinary way to say "zero density"
@@ -110,11 +132,12 @@ class Chain:
                     *start, steps, wait, self.thin, states, values, clock
                 )
         except Exception as error:
-            locate(error, f"chain {self.number}, step {self.steps + clock[0] + 1}")
+            add_location(error, f"chain {self.number}, step {self.steps + clock[0] + 1}")
             raise
         seconds = time.perf_counter() - began
         if self.steps + steps == self.burn_in:
-            end_burn_in(kernel)
+            for hooks in hooks_in(kernel):
+                hooks.end_burn_in()
         after = replace(
             self,
             kernel=kernel,
@@ -127,15 +150,17 @@ class Chain:
         )
         return Chunk(after, states, values, seconds)
 
-    def _buffers(self, keeper: Keeper, rows: int, fast: bool) -> tuple[Any, Floats, Any]:
-        values, rows = np.empty((rows, keeper.width)), rows * keeper.needs_states
+    def _buffers(
+        self, recorder: Recorder, rows: int, fast: bool
+    ) -> tuple[States, Floats, Ints | list[int]]:
+        values, rows = np.empty((rows, recorder.width)), rows * recorder.needs_states
         like, clock = np.asarray(self.x), np.zeros(1, np.int64) if fast else [0]
         if fast or (like.ndim and like.dtype == float):
             return np.empty((rows, *like.shape), like.dtype), values, clock
         return [None] * rows, values, clock  # in the interpreter, integers may turn to floats
 
 
-def locate(error: Exception, place: str) -> None:
+def add_location(error: Exception, place: str) -> None:
     """Have `error` say where in the run it arose."""
     if isinstance(error, BadReturn):
         error.where = f" ({place})"

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mcmclib import diagnostics
-from mcmclib._storage import UNNAMED, Arrays, Labels
+from mcmclib._compile.states import Array
+from mcmclib._driver.storage import UNNAMED, Arrays, Labels
 from mcmclib.diagnostics._axes import Chains
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ def _entry_names(name: str, axes: Labels, alone: bool) -> list[str]:
     return [f"{name}[{', '.join(map(str, at))}]" for at in itertools.product(*axes)]
 
 
-def _flattened(arrays: Arrays, labels: Mapping[str, Labels]) -> Iterator[tuple[list[str], Any]]:
+def _flattened(arrays: Arrays, labels: Mapping[str, Labels]) -> Iterator[tuple[list[str], Array]]:
     """For each quantity, the names of its entries and a (chains, n, entries) array."""
     for name, array in arrays.items():
         entries = _entry_names(name, labels[name], alone=len(arrays) == 1)
@@ -42,7 +42,7 @@ def summary(arrays: Arrays, labels: Mapping[str, Labels]) -> "pd.DataFrame":
     return pd.concat(list(itertools.starmap(_summary_rows, _flattened(arrays, labels))))
 
 
-def _summary_rows(entries: list[str], array: NDArray[Any]) -> "pd.DataFrame":
+def _summary_rows(entries: list[str], array: Array) -> "pd.DataFrame":
     import pandas as pd
 
     if array.dtype == object:
@@ -109,11 +109,14 @@ def inference_data(arrays: Arrays, labels: Mapping[str, Labels]) -> Any:
     try:
         import arviz
     except ImportError:
-        raise ImportError("to_arviz needs ArviZ. Install it with: pip install arviz") from None
+        raise ImportError(
+            "to_arviz needs ArviZ. Add --with arviz after `uv run` in the command that opens the "
+            "course, or in an environment of your own, run: pip install arviz"
+        ) from None
     import xarray
 
-    variables: dict[str, Any] = {}
-    coordinates: dict[str, Any] = {}
+    variables: dict[str, object] = {}
+    coordinates: dict[str, object] = {}
     for name, array in arrays.items():
         if name in ("chain", "draw"):
             raise ValueError(f"ArviZ keeps the name {name!r} for itself. Record it under another.")

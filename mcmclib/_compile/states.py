@@ -1,0 +1,79 @@
+"""States of a chain, and the few operations that work alike on all of them.
+
+`twins.py` holds the compiled form of each.
+"""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+#: A float, an int, a C-ordered array or a name. Which of them is known only once a chain starts,
+#: and one `step` serves them all, so a type checker is not told.
+State: TypeAlias = Any
+Array: TypeAlias = NDArray[Any]  # of any kind of entry
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Scale: TypeAlias = float | Floats  # one number, or one for each coordinate
+
+
+def copy_of(x: State) -> State:
+    """A copy that may be changed in place."""
+    return x.copy() if isinstance(x, np.ndarray) else x
+
+
+def differs(x: State, y: State) -> bool:
+    """Whether two states differ anywhere."""
+    if not isinstance(x, np.ndarray):
+        return x != y
+    # Bytes are the quickest to compare, but 1 and 1.0 have different ones.
+    return x.tobytes() != y.tobytes() if x.dtype == y.dtype else bool((x != y).any())
+
+
+def entry(states: Array, row: int) -> State:
+    """One row of an array of states, as a state."""
+    return states[row].copy() if states.ndim > 1 else states.item(row)
+
+
+def put(out: Array | list[State], row: int, x: State) -> None:
+    """Keep `x` as it is now, in one row of `out`."""
+    out[row] = x.copy() if isinstance(out, list) and isinstance(x, np.ndarray) else x
+
+
+def normal_like(x: State, rng: Generator) -> State:
+    """Independent N(0, 1) draws in the shape of `x`."""
+    return rng.standard_normal(x.shape) if isinstance(x, np.ndarray) else rng.standard_normal()
+
+
+def normal_around(x: State, scale: Scale, rng: Generator, spare: Floats | int) -> State:
+    """x + scale * z, with z standard normal.
+
+    If `spare` is an array with room for two states, compiled code puts the result in the half
+    that does not hold `x`. That saves making an array, which takes longer than the rest of a step.
+    """
+    if not isinstance(x, np.ndarray):
+        return x + scale * rng.standard_normal()
+    if isinstance(scale, float):
+        return x + rng.normal(0.0, scale, x.shape)  # the same numbers, with one array fewer
+    return x + scale * rng.standard_normal(x.shape)
+
+
+def uniform_like(x: State, rng: Generator) -> State:
+    """Independent U(0, 1) draws in the shape of `x`."""
+    return rng.random(x.shape) if isinstance(x, np.ndarray) else rng.random()
+
+
+def times(a: Scale, x: State) -> State:
+    """A matrix times a vector, or else `a` times `x` entry by entry."""
+    return a @ x if getattr(a, "ndim", 0) == 2 and x.ndim == 1 else a * x
+
+
+def total(x: State) -> float:
+    """The sum of the entries of `x`."""
+    return float(x.sum()) if isinstance(x, np.ndarray) else x
+
+
+def size_of(x: State) -> int:
+    """The number of entries of `x`."""
+    return x.size if isinstance(x, np.ndarray) else 1

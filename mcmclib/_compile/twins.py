@@ -1,0 +1,122 @@
+"""The compiled form of each operation in `states.py`, chosen by the types of its arguments."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numba import types
+from numba.extending import overload
+from numpy.random import Generator
+
+from mcmclib._compile import states
+from mcmclib._compile.parts import ONCE, jitable
+from mcmclib._compile.states import Array, Floats, Scale
+
+Kind: TypeAlias = types.Type
+Code: TypeAlias = Callable[..., object]
+
+
+def compile_as(function: Code, choose: Callable[..., Code | None]) -> None:
+    """In compiled code, have `function` run what `choose` returns for its arguments' types."""
+    options: Any = {"forceinline": True, **ONCE}
+    overload(function, strict=False, jit_options=options)(choose)
+
+
+def is_array(kind: Kind) -> bool:
+    return isinstance(kind, types.Array)
+
+
+def is_real(kind: Kind) -> bool:
+    """Whether it is the type of a float, or of an array of floats."""
+    return isinstance(entry_type(kind), types.Float)
+
+
+def entry_type(kind: Kind) -> Kind:
+    return getattr(kind, "dtype", kind)
+
+
+def _differs_anywhere(x: Array, y: Array) -> bool:
+    found = False
+    for i in range(x.size):
+        found |= x.flat[i] != y.flat[i]
+    return found
+
+
+def _put_array(out: Array, row: int, x: Array) -> None:
+    for i in range(x.size):  # `out[row] = x` takes seconds longer to compile
+        out.flat[row * x.size + i] = x.flat[i]
+
+
+def put_number(out: Array, row: int, x: float) -> None:
+    out[row] = x
+
+
+def _draws_like(kind: Kind, draw: Callable[[Generator], float]) -> Code:
+    def fill(x: Array, rng: Generator) -> Floats:
+        z = np.empty(x.shape)
+        for i in range(z.size):
+            z.flat[i] = draw(rng)
+        return z
+
+    return fill if is_array(kind) else (lambda x, rng: draw(rng))
+
+
+def _normal_around_array(x: Floats, scale: Scale, rng: Generator, spare: Floats | int) -> Floats:
+    y = _room(x, spare)
+    for i in range(y.size):
+        y.flat[i] = x.flat[i] + _at(scale, i) * rng.standard_normal()
+    return y
+
+
+def _normal_around_number(x: float, scale: float, rng: Generator, spare: int) -> float:
+    return x + scale * rng.standard_normal()
+
+
+def _room(x: Floats, spare: Floats | int) -> Floats:
+    """An array for a new state: the half of `spare` that does not hold `x`, if there is one."""
+    raise NotImplementedError("Only compiled code calls this.")
+
+
+def _room_for(x: Kind, spare: Kind) -> Code:
+    if is_array(spare):
+        return lambda x, spare: spare[int(x.ctypes.data == spare.ctypes.data)]
+    return lambda x, spare: np.empty(x.shape)
+
+
+def _at(value: Scale, i: int) -> float:
+    """Entry `i` of an array, or else the number itself."""
+    raise NotImplementedError("Only compiled code calls this.")
+
+
+def _matrix_times_vector(a: Floats, x: Floats) -> Floats:
+    y = np.zeros(len(a))  # for the usual few dimensions, loops are quicker than BLAS
+    for i in range(len(a)):
+        for j in range(len(x)):
+            y[i] += a[i, j] * x[j]
+    return y
+
+
+def _times_for(a: types.Array, x: types.Array) -> Code:
+    return (
+        _matrix_times_vector if is_array(a) and a.ndim == 2 and x.ndim == 1 else lambda a, x: a * x
+    )
+
+
+_normal = jitable(lambda rng: rng.standard_normal())
+_uniform = jitable(lambda rng: rng.random())
+
+compile_as(_at, lambda a, i: (lambda a, i: a.flat[i]) if is_array(a) else (lambda a, i: a))
+compile_as(_room, _room_for)
+compile_as(states.copy_of, lambda x: (lambda x: x.copy()) if is_array(x) else (lambda x: x))
+compile_as(states.differs, lambda x, y: _differs_anywhere if is_array(x) else lambda x, y: x != y)
+compile_as(states.entry, lambda rows, row: lambda rows, row: states.copy_of(rows[row]))
+compile_as(
+    states.normal_around,
+    lambda x, scale, rng, spare: _normal_around_array if is_array(x) else _normal_around_number,
+)
+compile_as(states.normal_like, lambda x, rng: _draws_like(x, _normal))
+compile_as(states.put, lambda out, row, x: _put_array if is_array(x) else put_number)
+compile_as(states.size_of, lambda x: (lambda x: x.size) if is_array(x) else (lambda x: 1))
+compile_as(states.times, _times_for)
+compile_as(states.total, lambda x: (lambda x: x.sum()) if is_array(x) else (lambda x: x))
+compile_as(states.uniform_like, lambda x, rng: _draws_like(x, _uniform))
