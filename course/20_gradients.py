@@ -406,8 +406,8 @@ def non_centered_gradient(z):
 
 
 forms = {
-    "centered": mc.hmc(log_centered, centered_gradient, steps=5, covariance=[0.01, 2], acceptance=0.9),
-    "non-centered": mc.hmc(log_non_centered, non_centered_gradient, steps=5, covariance=[0.3, 2], acceptance=0.9),
+    "centered": mc.hmc(log_centered, centered_gradient, steps=5, covariance=[0.01, 2], acceptance_rate=0.9),
+    "non-centered": mc.hmc(log_non_centered, non_centered_gradient, steps=5, covariance=[0.3, 2], acceptance_rate=0.9),
 }
 with warnings.catch_warnings(action="ignore"):  # the figure reports the divergences
     fits = {name: mc.sample(kernel, 1500, x0=[1, 1], chains=2, burn_in=300, rng=10) for name, kernel in forms.items()}

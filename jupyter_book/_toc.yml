@@ -69,6 +69,7 @@ parts:
     chapters:
       - file: jupyter_book/student_guide
       - file: jupyter_book/glossary
+      - file: jupyter_book/own_sampler
       - file: jupyter_book/instructor_guide
       - file: jupyter_book/course_plans
       - file: jupyter_book/grading

@@ -44,11 +44,11 @@ class Trace:
 
     __iter__ = None  # otherwise Python would iterate by asking for trace[0]
 
-    def __init__(self, arrays: Arrays, n: int, chains: Sequence[Chain], recorder: Recorder) -> None:
+    def __init__(self, arrays: Arrays, n: int, chains: Sequence[Chain], keeper: Recorder) -> None:
         self._arrays = arrays  # after an interrupt, some chains have more than n draws in them
         self._n = n
         self._chains = chains
-        self._recorder = recorder
+        self._recorder = keeper
 
     @property
     def draws(self) -> Array:

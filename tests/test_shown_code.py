@@ -14,7 +14,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 import mcmclib as mc
-from mcmclib import _display
+from mcmclib._driver import display
 from mcmclib.classroom import checks
 from mcmclib.classroom.checking import Verdict
 from tests.cli.notebooks import ROOT, code, text, write_notebook
@@ -70,7 +70,7 @@ def run(tmp_path, monkeypatch):
         return names
 
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv(_display.VARIABLE, "stored")  # a slider draws its first picture at once
+    monkeypatch.setenv(display.VARIABLE, "stored")  # a slider draws its first picture at once
     monkeypatch.setattr(Verdict, "_show", insist)  # by itself, a failed check only prints
     own_checks = tmp_path / "mcmclib/classroom/checks"
     monkeypatch.setattr(checks, "__path__", [*checks.__path__, str(own_checks)])

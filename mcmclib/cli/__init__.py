@@ -6,11 +6,11 @@ Only the module of the command in hand is imported.
 
 import argparse
 import importlib
-import importlib.metadata
 import io
 import sys
 from collections.abc import Sequence
 
+from mcmclib import __version__
 from mcmclib.cli._errors import CommandError
 
 __all__ = ["main"]
@@ -54,9 +54,7 @@ def parse(words: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="mcmclib", description="A course on Markov chain Monte Carlo.", allow_abbrev=False
     )
-    parser.add_argument(
-        "--version", action="version", version=f"mcmclib {importlib.metadata.version('mcmclib')}"
-    )
+    parser.add_argument("--version", action="version", version=f"mcmclib {__version__}")
     subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
     commands = {
         name: subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)

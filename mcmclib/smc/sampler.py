@@ -148,7 +148,8 @@ def sequential_monte_carlo(
     Notes
     -----
     It warns if the runs disagree too much for the errors to be trusted, or if the particles hardly
-    moved. No error can allow for a mode that every run missed.
+    moved. No error can allow for a mode that all or most of the runs missed. In many dimensions a
+    narrow mode is lost in that way, however wide the reference: see lecture 19.
 
     Examples
     --------

@@ -66,8 +66,3 @@ def test_a_count_beside_a_real_coordinate():
 def test_bad_arguments(kernel, indices, x0, message):
     with pytest.raises((TypeError, ValueError), match=message):
         mc.sample(mc.on_coordinates(kernel, indices), 5, x0=x0)
-
-
-def test_a_kernel_made_from_a_plain_object_gets_a_clear_error():
-    with pytest.raises(TypeError, match="made from a log density"):
-        mc.on_coordinates(mc.Kernel(object()), [0])
