@@ -1,5 +1,6 @@
 """For the tests of checks: the hint that a wrong answer gets, and the solution's own answers."""
 
+import ast
 import contextlib
 import dis
 import functools
@@ -14,6 +15,14 @@ import nbformat
 from mcmclib.classroom import check
 
 SOLUTIONS = Path(__file__).parents[1] / "solutions"
+
+# The warm-up of lecture 0 has no solution notebook.
+WARM_UP = """
+def laplace_log_density(x):
+    return -abs(x)
+
+check("start.1", laplace_log_density)
+"""
 
 
 def hint_for(prefix, task, *given):
@@ -31,33 +40,58 @@ def code_cells():
 
 
 @functools.cache
+def check_calls():
+    """For each check id: the statements before it, its arguments, and where its task begins."""
+    found = {}
+    for source in [WARM_UP, *(path.read_text() for path in sorted(SOLUTIONS.glob("*.py")))]:
+        body, first_line = ast.parse(source).body, 0
+        for i, statement in enumerate(body):
+            match statement:
+                case ast.Expr(ast.Call(ast.Name("check"), [ast.Constant(task), *arguments])):
+                    found.setdefault(task, (body[:i], arguments, first_line))
+                    first_line = statement.lineno
+    return found
+
+
+@functools.cache
 def answers(prefix, task):
-    """The answers that the solution passes to a check. Only the cells that define them are run.
+    """The answers that the solution passes to a check. Only what defines them is run."""
+    earlier, arguments, _ = check_calls()[f"{prefix}.{task}"]
+    names, namespace = [argument.id for argument in arguments], {}
+    run(needed_for(names, earlier), namespace)
+    return tuple(namespace[name] for name in names)
 
-    A cell that changes an object without assigning to its name is not among those.
-    """
-    *earlier, call = _cells_up_to(f'check("{prefix}.{task}"')
-    wanted, needed = _names(compile(call, "<check>", "eval"))[1] - {"check"}, []
-    for source in reversed(earlier):
-        code = compile(source, "<solution>", "exec")
-        assigned, used = _names(code)
-        if assigned & wanted:
-            needed.append(code)
+
+def needed_for(names, statements):
+    """Those of the statements on which the final values of these names depend."""
+    wanted, needed = set(names), []
+    for statement in reversed(statements):
+        assigned, changed, used = _effects(statement)
+        if (assigned | changed) & wanted:
+            needed.append(statement)
             wanted = (wanted - assigned) | used
-    namespace = {}
+    return needed[::-1]
+
+
+def run(statements, namespace):
+    """Run statements of a solution, and discard what they print and draw."""
     with mpl.rc_context(), contextlib.redirect_stdout(io.StringIO()):
-        for code in reversed(needed):
-            exec(code, namespace)
+        exec(compile(ast.Module(statements, []), "<solution>", "exec"), namespace)
     plt.close("all")
-    return eval(call, namespace | {"check": lambda task, *given: given})
 
 
-def _cells_up_to(start):
-    for cells in code_cells():
-        for i, cell in enumerate(cells):
-            if cell.source.startswith(start):
-                return [cell.source for cell in cells[: i + 1]]
-    raise LookupError(f"No cell of a solution begins with {start}.")
+@functools.cache
+def _effects(statement):
+    """The names that a statement assigns, changes in place, and needs."""
+    assigned, used = _names(compile(ast.Module([statement], []), "<solution>", "exec"))
+    changed = set()
+    for node in [] if isinstance(statement, ast.FunctionDef) else ast.walk(statement):
+        match node:
+            case ast.Subscript(ast.Name(name), _, ast.Store()):
+                changed.add(name)
+            case ast.Attribute(ast.Name(name), "append"):
+                changed.add(name)
+    return assigned, changed, used
 
 
 def _names(code):

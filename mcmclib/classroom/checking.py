@@ -1,28 +1,31 @@
 """`check`: finds the judge of a task, runs it, and shows the verdict."""
 
-import contextlib
-import ctypes
 import html
 import importlib
 import inspect
 import os
 import pkgutil
 import sys
-import threading
 import warnings
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 from IPython.core.getipython import get_ipython
 from IPython.display import display
+from matplotlib.axes import Axes
+from numpy.random import Generator
 
 from mcmclib._inputs.arguments import Seed, as_rng, brief, can_call
 from mcmclib._inputs.returns import BadReturn
 from mcmclib.classroom import checks
+from mcmclib.classroom._frames import Camera
+from mcmclib.classroom._laws import LawComparison
+from mcmclib.classroom._monitor import Monitor, OutOfTime, watching
 from mcmclib.classroom.judging import NotYet
 
-TIME_LIMIT = 120.0  # seconds; right answers take a few
+CALL_LIMIT = 10.0  # CPU seconds for one call of a student's function
+TIME_LIMIT = 120.0  # and for a whole check; right answers take a few
 
 _LOOKS = {
     "correct": ("✓", "success"),
@@ -38,10 +41,17 @@ class Verdict:
     task: str
     status: str
     hint: str = ""
+    _law: LawComparison | None = field(default=None, compare=False)
 
     @property
     def passed(self) -> bool:
         return self.status == "correct"
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the law of the answer's draws beside the right one, after a failed test of a law."""
+        if self._law is None:
+            raise ValueError(f"There is no law to draw: the verdict was {self!r}")
+        return self._law.plot(ax)
 
     def __bool__(self) -> bool:
         return self.passed
@@ -65,10 +75,17 @@ class Verdict:
         if get_ipython() is None:
             print(self)
             return
+        picture = ""
+        if self._law:
+            frame = Camera().take(self.plot, self.task)
+            picture = (
+                f'\n<img src="{frame.webp_address()}" alt="{html.escape(frame.description)}" '
+                f'width="{frame.size_on_page[0]}" style="max-width: 100%">'
+            )
         box = (
             f'<div class="alert alert-{_LOOKS[self.status][1]} mathjax_ignore tex2jax_ignore" '
             f'style="white-space: pre-wrap"><b>{html.escape(self._headline)}</b> '
-            f"{html.escape(self.hint)}</div>"
+            f"{html.escape(self.hint)}{picture}</div>"
         )
         display({"text/plain": repr(self), "text/html": box}, raw=True)
 
@@ -91,7 +108,8 @@ def check(task: str, *answers: Any, rng: Seed = 0) -> Verdict:
     Returns
     -------
     verdict
-        With ``passed``, ``status`` and ``hint``.
+        With ``passed``, ``status`` and ``hint``. If draws had the wrong law, ``plot()`` shows it
+        beside the right one, as the verdict itself does in a notebook.
 
     Examples
     --------
@@ -104,19 +122,38 @@ def check(task: str, *answers: Any, rng: Seed = 0) -> Verdict:
     if not can_call(judge, 1 + len(answers)):
         wanted = ", ".join(list(inspect.signature(judge).parameters)[1:])
         raise TypeError(f'This check is called as check("{task}", {wanted}).')
-    generator = as_rng(rng)
+    verdict = _verdict(task, judge, as_rng(rng), answers)
+    verdict._show()
+    return verdict
+
+
+def _verdict(
+    task: str, judge: Callable[..., str | None], rng: Generator, answers: tuple[object, ...]
+) -> Verdict:
+    monitor = Monitor()
     try:
         if any(answer is ... for answer in answers):
             raise NotImplementedError
         # The judge tries hard cases on purpose; what comes of them goes into the hint.
-        with _time_limit(), warnings.catch_warnings(action="ignore"):
-            verdict = Verdict(task, "correct", judge(generator, *answers) or "")
+        with warnings.catch_warnings(action="ignore"), watching(monitor, CALL_LIMIT, TIME_LIMIT):
+            remark = judge(rng, *answers)
     except NotImplementedError:
-        verdict = Verdict(task, "not attempted yet")
-    except (NotYet, BadReturn) as hint:
-        verdict = Verdict(task, "not yet", str(hint))
-    verdict._show()
-    return verdict
+        return Verdict(task, "not attempted yet")
+    except OutOfTime:
+        hint = (
+            f"Your code was still running after {TIME_LIMIT:g} seconds. Look for a loop that "
+            "cannot end, or for slow work that is repeated at every step."
+        )
+        return Verdict(task, "not yet", hint)
+    except BadReturn as error:
+        return Verdict(task, "not yet", str(error))
+    except NotYet as failure:
+        unused = [name for name, used in monitor.used_rng.items() if not used]
+        note = f"{' and '.join(unused)} never used the rng that was passed in. " * bool(unused)
+        return Verdict(task, "not yet", f"{note}{failure}", failure.law)
+    # A function is only tried on some inputs. An answer that is a value is seen whole.
+    default = "It passed the cases that this check tries." if monitor.calls else ""
+    return Verdict(task, "correct", remark or default)
 
 
 def _judge_of(task: str) -> Callable[..., str | None]:
@@ -132,29 +169,3 @@ def _judge_of(task: str) -> Callable[..., str | None]:
         listed = ", ".join(f"{name}.{number}" for number in tasks)
         raise ValueError(f"There is no check {brief(task)}. This set has {listed}.")
     return tasks[int(number)]
-
-
-class _OutOfTime(BaseException):
-    """Not an Exception, so that a student's `except Exception` lets it through."""
-
-
-@contextlib.contextmanager
-def _time_limit() -> Iterator[None]:
-    """Stop a loop that never ends, and say so.
-
-    A signal would not do: a process started in the background ignores interrupts.
-    """
-    this_thread = ctypes.c_ulong(threading.get_ident())
-    raise_in = ctypes.pythonapi.PyThreadState_SetAsyncExc
-    timer = threading.Timer(TIME_LIMIT, raise_in, (this_thread, ctypes.py_object(_OutOfTime)))
-    timer.daemon = True
-    try:
-        timer.start()
-        yield
-    except _OutOfTime:
-        raise NotYet(
-            f"Your code was still running after {TIME_LIMIT:g} seconds. Look for a loop that "
-            "cannot end, such as one that waits for an acceptance."
-        ) from None
-    finally:
-        timer.cancel()

@@ -1,15 +1,17 @@
 """The tools that checks are made of.
 
-A hint names the likely mistake and never gives the answer. A check may make up to ten
-statistical tests at the level `FALSE_ALARM`, or one call of `verify.invariance`, and still fail a
-right answer less than once in 10,000 tries.
+A hint says what was seen, names a mistake only if the answer matches it, and never gives the
+answer. A check may make up to ten statistical tests at the level `FALSE_ALARM`, or one call of
+`verify.invariance`, and still fail a right answer less than once in 10,000 tries.
 """
 
 import copy
+import sysconfig
 import traceback
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import Any, NoReturn, TypeAlias
+from pathlib import Path
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,14 +19,22 @@ from scipy import stats
 
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import brief, can_call
+from mcmclib.classroom._laws import Cdf, LawComparison, compare_counts, compare_draws
+from mcmclib.classroom._monitor import MeteredGenerator, Monitor, OutOfTime, OutOfWork, current
+from mcmclib.classroom._monitor import spend as spend
 
 FALSE_ALARM = 5e-6
 
-Cdf: TypeAlias = Callable[[Floats], ArrayLike]
+_LIBRARIES = (
+    str(Path(__file__).parents[1] / "_")[:-1],  # with its separator
+    *map(sysconfig.get_path, ("stdlib", "purelib", "platlib")),
+)
 
 
 class NotYet(Exception):
     """The answer is wrong. The message is the hint."""
+
+    law: LawComparison | None = None
 
 
 def require(condition: Any, hint: str) -> None:
@@ -33,42 +43,98 @@ def require(condition: Any, hint: str) -> None:
         raise NotYet(hint)
 
 
-def function(answer: Any, signature: str, copies: bool = True) -> Callable[..., Any]:
+def function(
+    answer: Any,
+    signature: str,
+    copies: bool = True,
+    *,
+    budget: float = 1_000_000,
+    endless: str = "Look for a loop that cannot end.",
+) -> Callable[..., Any]:
     """Wrap the student's function. `signature` is how the task writes it: "step(x, rng)".
 
     An exception in it becomes a hint. It gets copies of any arrays, unless `copies` is false, as
     it must be to see whether the function changes them.
+
+    One call may use its generator `budget` times, where 100 numbers in an array count as one more
+    use. A call that exceeds that, or `checking.CALL_LIMIT`, is stopped with the hint `endless`.
     """
     name, _, listed = signature.removesuffix(")").partition("(")
     parameters = [parameter.strip() for parameter in listed.split(",") if parameter.strip()]
     require(callable(answer), f"Pass the function {name} itself, without calling it.")
     require(can_call(answer, len(parameters)), f"The function must be called as {signature}.")
 
+    def prepared(argument: object) -> object:
+        if type(argument) is np.random.Generator:
+            return MeteredGenerator(argument.bit_generator)
+        return copy.copy(argument) if copies and isinstance(argument, np.ndarray) else argument
+
+    def given(arguments: tuple[object, ...]) -> str:
+        return ", ".join(
+            f"{parameter} = {_shown(argument)}"
+            for parameter, argument in zip(parameters, arguments, strict=False)
+            if not (callable(argument) or isinstance(argument, np.random.Generator))
+        )
+
+    def failure(what: str, error: BaseException, arguments: tuple[object, ...]) -> NotYet:
+        called = f"\nIt was called with {inputs}." if (inputs := given(arguments)) else ""
+        return NotYet(f"{name} {what}{called}{_students_line(error)}")
+
     def guarded(*arguments: Any) -> Any:
-        passed = (copy.copy(a) if copies and isinstance(a, np.ndarray) else a for a in arguments)
+        monitor = current.get() or Monitor()
+        before = "" if monitor.used_rng.get(name) else _positions(arguments)
+        monitor.calls += 1
+        outer, monitor.work_left = monitor.work_left, budget
         try:
-            value = answer(*passed)
+            value = answer(*map(prepared, arguments))
         except (NotImplementedError, NotYet):
             raise
+        except (OutOfWork, OutOfTime) as stop:
+            if monitor.check_too_slow:
+                raise
+            raise failure(f"did not finish, and was stopped. {endless}", stop, arguments) from None
         except Exception as error:
-            given = ", ".join(
-                f"{parameter} = {brief(argument)}"
-                for parameter, argument in zip(parameters, arguments, strict=True)
-                if not (callable(argument) or isinstance(argument, np.random.Generator))
-            )
-            lines = [frame.line for frame in traceback.extract_tb(error.__traceback__)[1:2]]
-            raise NotYet(
-                f"{name} raised {type(error).__name__}: {error}"
-                + (f"\nIt was called with {given}." if given else "")
-                + (f"\nThe line was: {lines[0]}" if lines and lines[0] else "")
-            ) from error
+            raise failure(f"raised {type(error).__name__}: {error}", error, arguments) from error
+        finally:
+            monitor.work_left = outer
         if value is None:
             raise NotYet(f"{name} returned None. Is a return statement missing?")
         if value is ...:
             raise NotImplementedError
+        if before:
+            monitor.used_rng[name] = _positions(arguments) != before
+        monitor.uncompared += 1
+        monitor.last_call = lambda: f"{name}({given(arguments)}) returned {_shown(value)}."
         return value
 
     return guarded
+
+
+def _positions(arguments: tuple[object, ...]) -> str:
+    """The states of the generators among these arguments."""
+    generators = (a for a in arguments if isinstance(a, np.random.Generator))
+    return "".join(str(rng.bit_generator.state) for rng in generators)
+
+
+def _shown(value: object) -> str:
+    """An argument or a result, rounded, and by its shape alone if it is large."""
+    if isinstance(value, tuple) and 1 < len(value) < 5:
+        return f"({', '.join(map(_shown, value))})"
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    if not isinstance(value, np.ndarray) or not value.ndim:
+        return brief(value)
+    return _described(value.shape) if value.size > 6 else f"[{', '.join(map(_shown, value))}]"
+
+
+def _students_line(error: BaseException) -> str:
+    """The last line of the student's own code that ran before `error`, as part of a hint."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [f for f in frames if f.line and not f.filename.startswith(_LIBRARIES)]
+    if not own:
+        return ""
+    is_helper = own[-1].name != own[0].name and own[-1].name.isidentifier()
+    return f"\nThe line{f' in {own[-1].name}' * is_helper} was: {own[-1].line}"
 
 
 def numbers(value: Any, what: str, shape: tuple[int, ...] = (), infinite: str = "") -> Floats:
@@ -127,8 +193,15 @@ def close(value: ArrayLike, exact: ArrayLike, tolerance: float = 1e-6) -> bool:
 
 
 def diagnose(fits: Callable[[Any], bool], mistakes: Mapping[str, Any], otherwise: str) -> NoReturn:
-    """Give the first hint in `mistakes` whose value `fits` the wrong answer, or `otherwise`."""
-    raise NotYet(next((hint for hint, wrong in mistakes.items() if fits(wrong)), otherwise))
+    """Give the hint in `mistakes` whose value `fits` the wrong answer, if just one does.
+
+    If none does, give `otherwise`. If several do, give `otherwise` and list them.
+    """
+    matches = [hint for hint, wrong in mistakes.items() if fits(wrong)]
+    if len(matches) > 1:
+        heading = "More than one usual mistake gives this result. Yours may be one of these:"
+        raise NotYet("\n".join([otherwise, heading, *(f"• {hint}" for hint in matches)]))
+    raise NotYet(matches[0] if matches else otherwise)
 
 
 def require_fit(
@@ -146,8 +219,15 @@ def expect(
     mistakes: Mapping[str, Any] | None = None,
     tolerance: float = 1e-6,
 ) -> None:
-    """Require `value` to be `exact`. `mistakes` maps hints to the values that earn them."""
-    require_fit(lambda wanted: close(value, wanted, tolerance), exact, mistakes or {}, otherwise)
+    """Require `value` to be `exact`. `mistakes` maps hints to the values that earn them.
+
+    If `value` comes from one call of the student's function, `otherwise` quotes that call.
+    """
+    monitor = current.get() or Monitor()
+    calls, monitor.uncompared = monitor.uncompared, 0
+    if not close(value, exact, tolerance):
+        seen = f"\n{monitor.last_call()}" if calls == 1 else ""
+        diagnose(lambda wrong: close(value, wrong, tolerance), mistakes or {}, otherwise + seen)
 
 
 def counts_fit(counts: ArrayLike, probabilities: ArrayLike) -> bool:
@@ -162,10 +242,20 @@ def counts_fit(counts: ArrayLike, probabilities: ArrayLike) -> bool:
 
 
 def expect_counts(
-    counts: ArrayLike, exact: ArrayLike, otherwise: str, mistakes: Mapping[str, Any] | None = None
+    counts: ArrayLike,
+    exact: ArrayLike,
+    otherwise: str,
+    mistakes: Mapping[str, Any] | None = None,
+    what: str = "the draw",
 ) -> None:
-    """Require `counts_fit`. `mistakes` maps hints to the probabilities that earn them."""
-    require_fit(partial(counts_fit, counts), exact, mistakes or {}, otherwise)
+    """Require `counts_fit`, or show both laws. `mistakes` maps hints to their probabilities.
+
+    `what` names the quantity whose values 0, 1, ... were counted. If `counts` is a matrix, the
+    worst row is shown, and "{row}" in `what` becomes its number.
+    """
+    if not counts_fit(counts, exact):
+        law = compare_counts(counts, exact, what)
+        _diagnose_law(law, partial(counts_fit, counts), mistakes or {}, otherwise)
 
 
 def hits_fit(hits: Any, trials: int, chances: Any) -> bool:
@@ -189,10 +279,27 @@ def draws_fit(draws: ArrayLike, cdf: Cdf) -> bool:
 
 
 def expect_draws(
-    draws: ArrayLike, cdf: Cdf, otherwise: str, mistakes: Mapping[str, Cdf] | None = None
+    draws: ArrayLike,
+    cdf: Cdf,
+    otherwise: str,
+    mistakes: Mapping[str, Cdf] | None = None,
+    what: str = "the draw",
 ) -> None:
-    """Require `draws_fit`. `mistakes` maps hints to the CDFs that earn them."""
-    require_fit(partial(draws_fit, draws), cdf, mistakes or {}, otherwise)
+    """Require `draws_fit`, or show both laws of `what`. `mistakes` maps hints to their CDFs."""
+    if not draws_fit(draws, cdf):
+        law = compare_draws(draws, cdf, what)
+        _diagnose_law(law, partial(draws_fit, draws), mistakes or {}, otherwise)
+
+
+def _diagnose_law(
+    law: LawComparison, fits: Callable[[Any], bool], mistakes: Mapping[str, Any], otherwise: str
+) -> NoReturn:
+    try:
+        diagnose(fits, mistakes, otherwise)
+    except NotYet as hint:
+        failure = NotYet(f"{hint}\n{law.seen}")
+        failure.law = law
+        raise failure from None
 
 
 def uniform_fit(draws: ArrayLike) -> bool:

@@ -11,9 +11,9 @@ from mcmclib._compile.states import Floats
 from mcmclib.classroom.judging import (
     FALSE_ALARM,
     close,
-    draws_fit,
     expect,
     expect_counts,
+    expect_draws,
     function,
     number,
     numbers,
@@ -96,7 +96,7 @@ def posterior(rng: Generator, draw_prior: Any, draw_data: Any, step_given: Any) 
     data = function(draw_data, "draw_data(rate, rng)")
     given = function(step_given, "step_given(y)")
     rates = [number(prior(rng), "The rate") for _ in range(3000)]
-    require(draws_fit(rates, stats.gamma(2).cdf), "draw_prior should have shape 2 and rate 1.")
+    expect_draws(rates, stats.gamma(2).cdf, "draw_prior should have shape 2 and rate 1.")
 
     counts = np.array([numbers(data(3.0, rng), "The data", (3,)) for _ in range(2000)])
     seen = np.bincount(counts.sum(axis=1).clip(0, 30).astype(int), minlength=31)
@@ -106,6 +106,7 @@ def posterior(rng: Generator, draw_prior: Any, draw_data: Any, step_given: Any) 
         exact,
         "draw_data should give three independent counts of the particles registered.",
         {"draw_data registers every particle. The counter misses some.": unthinned},
+        "the total count at rate 3",
     )
 
     for y in (np.array([1, 0, 2]), np.array([0, 0, 0, 4, 1])):
@@ -114,11 +115,13 @@ def posterior(rng: Generator, draw_prior: Any, draw_data: Any, step_given: Any) 
         starts = law.rvs(6000, random_state=rng)
         after = np.array([number(step(float(start), rng), "The new rate") for start in starts])
         require((after != starts).any(), "The step never moves.")
-        require(
-            draws_fit(after, law.cdf),
+        expect_draws(
+            after,
+            law.cdf,
             f"With {len(y)} minutes of data, the step does not keep the posterior. Derive the law "
             "of the rate given all the particles, keeping every factor of the prior. Remember that "
             "rng.gamma takes a scale.",
+            what="the new rate",
         )
 
 

@@ -172,6 +172,7 @@ def _proposals(sweep: Sweep) -> None:
             "The moves are half as long as they should be.": stats.uniform(-0.5, 1).cdf,
             "The moves are normal. This sweep draws them from a square.": stats.norm.cdf,
         },
+        "a coordinate of move / step",
     )
 
 

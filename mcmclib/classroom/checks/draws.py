@@ -12,7 +12,6 @@ from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import brief
 from mcmclib.classroom.judging import (
     NotYet,
-    draws_fit,
     expect,
     expect_draws,
     function,
@@ -46,6 +45,7 @@ def inversion(rng: Generator, weibull: Any, invert: Any) -> None:
             "The Weibull draws have the wrong law. Solve F(x) = u for x, and check by "
             "putting your x back into F.",
             {hint: stats.weibull_min(c, scale=s).cdf for hint, (c, s) in mistakes.items()},
+            f"a draw with k = {k} and scale = {scale}",
         )
 
     find = function(invert, "invert(p, u)")
@@ -75,10 +75,12 @@ def polar(rng: Generator, answer: Any) -> str:
         (z.min(axis=0) < 0).all(),
         "A coordinate is never negative. The points must fill the whole disk, not part of it.",
     )
-    require(
-        draws_fit(np.arctan2(z[:, 1], z[:, 0]), stats.uniform(-np.pi, 2 * np.pi).cdf),
+    expect_draws(
+        np.arctan2(z[:, 1], z[:, 0]),
+        stats.uniform(-np.pi, 2 * np.pi).cdf,
         "The directions are not uniform. Use two different uniforms, reject the points outside "
         "the disk, and stretch both coordinates by the same factor.",
+        what="the angle",
     )
     squared, cdf = (z**2).sum(axis=1), stats.chi2(2).cdf
     require(
@@ -96,6 +98,7 @@ def polar(rng: Generator, answer: Any) -> str:
             ),
             "The length is what its square should be. A root is missing.": lambda t: cdf(t**0.5),
         },
+        "the squared length",
     )
     return "The directions are uniform, and the lengths are those of two independent normals."
 
@@ -106,7 +109,10 @@ def conditioned_normal(rng: Generator, answer: Any, mean_trials: Any) -> str:
     mean, covariance = np.array([1.0, 1.0]), np.array([[3.0, -2.0], [-2.0, 3.0]])
     L = np.linalg.cholesky(covariance)
     for center in (np.array([2.0, 2.0]), np.array([2.5, -0.5])):
-        x = _distinct_draws(draw(center, 8000, rng), "conditioned_normal", (8000, 2))
+        # In several calls, so that a slow loop over single proposals keeps to the limit for one.
+        batches = (draw(center, 1000, rng) for _ in range(8))
+        x = np.vstack([numbers(b, "With n = 1000, the result", (1000, 2)) for b in batches])
+        _distinct_draws(x, "conditioned_normal", x.shape)
         require(
             (((x - center) ** 2).sum(axis=1) <= 1 + 1e-9).all(),
             "Some draws are farther than 1 from center. The region is a disk, not a square.",

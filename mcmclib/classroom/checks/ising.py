@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import expit, softmax
+from scipy.special import expit, log_softmax, softmax
 
 from mcmclib import diagnostics
 from mcmclib._compile.states import Floats
@@ -27,6 +27,7 @@ from mcmclib.sampling import sample
 NO_FIELD = "The field B has been left out."
 NO_COUPLING = "The coupling J has been left out."
 OPEN_EDGES = "The lattice does not wrap round. Sites on an edge have neighbors on the far edge."
+ENDLESS = "Can a site that is in the cluster join it again?"
 TWICE = "Each bond is counted twice, once from each end."
 
 
@@ -67,10 +68,12 @@ class _SmallLattice:
         if not self._fit(self._ends(step, log_weights, chains, steps, rng), log_weights):
             # Longer chains forget the right law, and show which one they have instead.
             ends = self._ends(step, log_weights, chains // 5, 5 * steps, rng)
-            likelihood = {hint: np.log(softmax(w)[ends]).sum() for hint, w in mistakes.items()}
-            best = max(likelihood, key=likelihood.__getitem__)
-            likelier = likelihood[best] > np.log(softmax(log_weights)[ends]).sum()
-            diagnose(lambda w: likelier and self._fit(ends, w), {best: mistakes[best]}, otherwise)
+            right = log_softmax(log_weights)[ends].sum()
+            diagnose(
+                lambda wrong: log_softmax(wrong)[ends].sum() > right and self._fit(ends, wrong),
+                mistakes,
+                otherwise,
+            )
 
     def _ends(
         self,
@@ -319,7 +322,7 @@ def critical_point(rng: Generator, binder: Any, critical_estimate: Any) -> None:
 
 
 def wolff(rng: Generator, answer: Any) -> str:
-    step, T = function(answer, "wolff_step(x, T, rng)"), 3.0
+    step, T = function(answer, "wolff_step(x, T, rng)", budget=10_000, endless=ENDLESS), 3.0
 
     def one_cluster(x: Any) -> Any:
         y = _as_lattice(step(x, T, rng), x)

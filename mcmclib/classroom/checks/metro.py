@@ -246,6 +246,7 @@ def _expect_moves(path: Any, chain: FiniteChain) -> None:
             "The moves follow the columns of P. Use its rows.": normalized(P.T),
             "Every possible move is equally likely. Use the probabilities.": normalized(P > 0),
         },
+        "the state after {row}",
     )
 
 

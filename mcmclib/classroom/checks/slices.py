@@ -14,29 +14,27 @@ from mcmclib.classroom.judging import (
     counts_fit,
     draws_fit,
     expect,
+    expect_draws,
     function,
     number,
     numbers,
     require,
+    spend,
     uniform_fit,
 )
 
 LEVEL, WIDTH, TINY = -3.0, 0.5, 1e-9
-MOST_CALLS = 3000
+BUDGET = 6000  # evaluations of the target and uses of the generator, in one call
 
 
-class _Counted:
-    """A log target that stops a loop which is not going to end."""
+def _counted(log_target: Callable[[float], float]) -> Callable[[Any], float]:
+    """The log target, with each evaluation charged to the budget of the student's call."""
 
-    def __init__(self, log_target: Callable[[float], float], hint: str) -> None:
-        self.log_target, self.hint, self.calls = log_target, hint, 0
+    def evaluate(x: Any) -> float:
+        spend()
+        return log_target(x if isinstance(x, float) else number(x, "The point given to log_target"))
 
-    def __call__(self, x: Any) -> float:
-        self.calls += 1
-        if self.calls > MOST_CALLS:
-            raise NotYet(f"One call evaluated the target {MOST_CALLS:,} times. {self.hint}")
-        point = x if isinstance(x, float) else number(x, "The point given to log_target")
-        return self.log_target(point)
+    return evaluate
 
 
 def _plateaus(*pieces: tuple[float, float]) -> Callable[[float], float]:
@@ -45,15 +43,14 @@ def _plateaus(*pieces: tuple[float, float]) -> Callable[[float], float]:
 
 
 def stepping_out(rng: Generator, answer: Any) -> str:
-    step_out = function(answer, "step_out(log_target, x, level, width, max_steps, rng)")
     endless = "Does each loop move its end outward, and use up one of its steps?"
+    signature = "step_out(log_target, x, level, width, max_steps, rng)"
+    step_out = function(answer, signature, budget=BUDGET, endless=endless)
 
     def ends(pieces: list[tuple[float, float]], limit: int, n: int) -> Floats:
         """Intervals around x = 7, measured from there in widths."""
         target = _plateaus(*((7 + a * WIDTH, 7 + b * WIDTH) for a, b in pieces))
-        calls = (
-            step_out(_Counted(target, endless), 7.0, LEVEL, WIDTH, limit, rng) for _ in range(n)
-        )
+        calls = (step_out(_counted(target), 7.0, LEVEL, WIDTH, limit, rng) for _ in range(n))
         found = (np.array([numbers(call, "The pair (left, right)", (2,)) for call in calls]) - 7).T
         require((found[0] <= 0).all() and (found[1] >= 0).all(), "We need left <= x <= right.")
         return found / WIDTH
@@ -104,11 +101,12 @@ def stepping_out(rng: Generator, answer: Any) -> str:
 
 
 def shrinkage(rng: Generator, answer: Any) -> str:
-    shrink = function(answer, "shrink(log_target, x, level, left, right, rng)")
-    lost = "After a miss, does the interval shrink, and does it still contain x?"
+    endless = "After a miss, does the interval shrink, and does it still contain x?"
+    signature = "shrink(log_target, x, level, left, right, rng)"
+    shrink = function(answer, signature, budget=BUDGET, endless=endless)
 
     def draws(target: Any, x: float, left: float, right: float, n: int) -> Floats:
-        calls = (shrink(_Counted(target, lost), x, LEVEL, left, right, rng) for _ in range(n))
+        calls = (shrink(_counted(target), x, LEVEL, left, right, rng) for _ in range(n))
         y = np.array([number(call, "The new point") for call in calls])
         require(
             all(target(point) > LEVEL for point in y),
@@ -118,10 +116,12 @@ def shrinkage(rng: Generator, answer: Any) -> str:
         return y
 
     y = draws(_plateaus((4, 5)), 4.1, 3, 9, 1500)
-    require(
-        uniform_fit(y - 4),
+    expect_draws(
+        y,
+        lambda t: np.clip(t - 4, 0, 1),
         "When the slice is one interval, the new point should be uniform on it. Draw uniformly "
         "between the current ends, and after a miss move one end to the miss, no farther.",
+        what="the new point",
     )
     for x in (4.5, 6.5):
         y = draws(_plateaus((4, 5), (6, 7)), x, 4, 7, 1500)
@@ -139,14 +139,15 @@ def shrinkage(rng: Generator, answer: Any) -> str:
 
 
 def whole_step(rng: Generator, answer: Any) -> str:
-    step = function(answer, "slice_step(log_target, x, width, max_steps, rng)")
     endless = (
         "Is the level below log_target(x), so that x is in its own slice? And is it computed in "
         "logs throughout? np.exp(-5000) is 0."
     )
+    signature = "slice_step(log_target, x, width, max_steps, rng)"
+    step = function(answer, signature, budget=BUDGET, endless=endless)
 
     def draws(target: Any, x: float, width: float, limit: int) -> Floats:
-        calls = (step(_Counted(target, endless), x, width, limit, rng) for _ in range(2500))
+        calls = (step(_counted(target), x, width, limit, rng) for _ in range(2500))
         return np.array([number(call, "The new state") for call in calls])
 
     # From x = 1, the slice of an exponential density is (0, 1 + E).
@@ -156,10 +157,12 @@ def whole_step(rng: Generator, answer: Any) -> str:
         "The step left the support, when log_target(x) was near -5000. Stay in logs throughout.",
     )
     require(y.max() > 1, "Every move went uphill. The level is a random way below log_target(x).")
-    require(
-        draws_fit(y, _exponential_step),
+    expect_draws(
+        y,
+        _exponential_step,
         "The new state has the wrong law. The level lies a standard exponential below "
         "log_target(x). Draw it once, and use the same level in both stages.",
+        what="the state after x = 1",
     )
     y = draws(_plateaus((-3, 3)), 0.0, 0.5, 4)
     require(

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from mcmclib.classroom import check, checks
-from tests.solutions import answers, code_cells, hint_for
+from tests.solutions import answers, check_calls, code_cells, hint_for
 
 JUDGES = {
     f"{module.name}.{number}": judge
@@ -24,6 +24,7 @@ def test_the_solutions_pass_every_check():
     texts = (output.get("data", {}).get("text/plain", "") for output in outputs)
     passed = {text[2:].partition(": correct.")[0] for text in texts if text.startswith("✓ ")}
     assert passed == JUDGES.keys() - {"start.1"}  # which is in lecture 0
+    assert check_calls().keys() == JUDGES.keys()
 
 
 @pytest.mark.parametrize("task", JUDGES)

@@ -46,7 +46,7 @@ def test_other_latent_draws_pass(draw):
 @pytest.mark.parametrize(
     ("draw", "message"),
     [
-        (by_sign(until_positive), "million normal draws"),
+        (by_sign(until_positive), "did not finish.*far in its tail"),
         (by_sign(lambda m, rng: m + ndtri(rng.uniform(ndtr(-m), 1))), "10 from 0.*infinite"),
         (by_sign(lambda m, rng: m - ndtri(rng.uniform(0, ndtr(m)))), "40 from 0.*infinite"),
         (by_sign(lambda m, rng: m - ndtri(rng.uniform(0, ndtr(m)) + 1e-15)), "Clipping a prob"),

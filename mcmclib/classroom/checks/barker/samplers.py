@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.random import PCG64, Generator
+from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.special import expit, softmax
 
@@ -31,13 +31,15 @@ Path: TypeAlias = NDArray[np.intp]
 Run: TypeAlias = Callable[[Floats, Floats, int, int, int], Path]
 
 OTHER_RULE = {"metropolis": "barker", "barker": "metropolis"}
-CALLS_PER_STEP = 100  # of the generator; a right sampler makes two or three
 
 # On this problem the matrices of any two mistakes are far apart.
 LOG_WEIGHTS = np.log([200.0, 300.0, 500.0, 800.0])
 PROPOSAL = np.array([[1, 12, 2, 5], [3, 2, 13, 2], [9, 2, 1, 8], [4, 12, 2, 2]]) / 20
 
+NEXT_STATE = "the state after {row}"
 REPEATS = "A rejection repeats the current state, and the repeat counts as a step."
+ENDLESS = f"Look for a loop that waits for an acceptance, or a counter that stands still. {REPEATS}"
+BUDGET = 400_000  # the longest run has 24,000 steps, and a step uses the generator a few times
 
 
 def exact_matrix(log_weights: Floats, Q: Floats, rule: str) -> Floats:
@@ -112,7 +114,8 @@ def sampler(rule: str, rng: Generator, answer: Any) -> str:
     It makes three statistical tests. Mild problems come first, so that the hint is about the most
     basic mistake.
     """
-    run = partial(_run, function(answer, f"{rule}(log_weights, Q, x0, n, rng)"))
+    signature = f"{rule}(log_weights, Q, x0, n, rng)"
+    run = partial(_run, function(answer, signature, budget=BUDGET, endless=ENDLESS))
     seed = int(rng.integers(2**32))
     first, again, other = (run(LOG_WEIGHTS, PROPOSAL, 0, 200, s) for s in (seed, seed, seed + 1))
     require(
@@ -137,16 +140,14 @@ def _ordinary_moves(run: Run, rule: str, seed: int) -> None:
         ),
         f"The chain never stays where it is. {REPEATS}": normalized(jumps),
     }
-    expected = counts.sum(axis=1, keepdims=True) * P
-    x, y = np.unravel_index((abs(counts - expected) / np.sqrt(expected + 1)).argmax(), P.shape)
     expect_counts(
         counts,
         P,
-        f"With weights {brief(np.exp(LOG_WEIGHTS).round())} and Q = {PROPOSAL.tolist()}, your "
-        f"chain went from {x} to {y} in {counts[x, y]:,} of {counts[x].sum():,} tries, which is "
-        f"too {'many' if counts[x, y] > expected[x, y] else 'few'}. Is all that depends on x "
-        "updated when x is, and does each step draw a fresh uniform?",
+        f"With weights {brief(np.exp(LOG_WEIGHTS).round())} and Q = {PROPOSAL.tolist()}, the moves "
+        "have the wrong chances. Is all that depends on x updated when x is, and does each step "
+        "draw a fresh uniform?",
         mistakes,
+        NEXT_STATE,
     )
 
 
@@ -162,10 +163,12 @@ def _zeros(run: Run, rule: str, seed: int) -> None:
         not counts[0, 2],
         "Your chain made a move from x to y although Q[y, x] is 0. What is r for such a move?",
     )
-    require(
-        counts_fit(counts, exact_matrix(log_weights, Q, rule)),
+    expect_counts(
+        counts,
+        exact_matrix(log_weights, Q, rule),
         "The moves go wrong when Q has zeros and a state has weight zero. A proposal with r = 0 "
         f"is an ordinary rejection: do not draw another in its place. {REPEATS}",
+        what=NEXT_STATE,
     )
 
 
@@ -195,28 +198,10 @@ def _moves(path: Path, log_weights: Floats) -> NDArray[np.intp]:
     return move_counts(path, (0.7 * len(path) * softmax(log_weights)).astype(int))
 
 
-class _Rationed(Generator):
-    """A generator that stops a loop with no end, by counting how often it is used."""
-
-    def __init__(self, seed: int, steps: int) -> None:
-        super().__init__(PCG64(seed))
-        self._calls_left = CALLS_PER_STEP * (steps + 10)
-
-    def __getattribute__(self, name: str) -> Any:
-        if not name.startswith("_"):
-            self._calls_left -= 1
-            require(
-                self._calls_left > 0,
-                "Your sampler kept drawing random numbers and did not finish. Look for a loop "
-                f"that waits for an acceptance, or a counter that stands still. {REPEATS}",
-            )
-        return super().__getattribute__(name)
-
-
 def _run(sampler: Any, log_weights: Floats, Q: Floats, x0: int, n: int, seed: int) -> Path:
     """Run the student's sampler, and require a path of n valid states."""
     try:
-        draws = sampler(log_weights, Q, x0, n, _Rationed(seed, n))
+        draws = sampler(log_weights, Q, x0, n, np.random.default_rng(seed))
     except NotYet as hint:
         if isinstance(hint.__cause__, OverflowError | ZeroDivisionError):
             raise NotYet(f"{hint}\nStay in logs: an exponential overflows or underflows.") from None

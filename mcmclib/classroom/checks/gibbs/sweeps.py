@@ -13,7 +13,7 @@ import numpy as np
 
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import brief
-from mcmclib.classroom.judging import NotYet, numbers, require, uniform_fit
+from mcmclib.classroom.judging import diagnose, numbers, require, uniform_fit
 
 #: `cdf(fault, j, values, states)`: for each row, the CDF of coordinate j given the rest of that
 #: state. The fault "" gives the right one.
@@ -68,17 +68,13 @@ def judge_sweeps(
             "The updates share their randomness. Each needs a random number of its own.",
         )
         return
-    require(not fitting("", stale=True), STALE)
-    misfits = [
-        (max(map(_distance, u)), hint) for fault, hint in faults.items() for u in fitting(fault)
-    ]
-    if misfits:
-        raise NotYet(min(misfits)[1])
     culprit = next(j for j, u in enumerate(uniforms("", orders[0])) if not _is_uniform(u))
-    raise NotYet(
+    diagnose(
+        lambda mistake: bool(fitting(*mistake)),
+        {STALE: ("", True)} | {hint: (fault, False) for fault, hint in faults.items()},
         f"From x = {brief(start.round(3))}, the new {names[culprit]} does not follow its full "
         "conditional, given the newest values of the others. Draw one coordinate at a time, and "
-        "each once."
+        "each once.",
     )
 
 

@@ -93,6 +93,7 @@ def _judge_steps(steps: Floats) -> None:
         stats.norm(0, SIGMA).cdf,
         "The steps are not N(0, sigma²). Propose the current state plus sigma times noise.",
         {hint: law.cdf for hint, law in mistakes.items()},
+        f"a step with sigma = {SIGMA:g}",
     )
 
 

@@ -1,6 +1,6 @@
 """Set 9: probit regression."""
 
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,15 @@ from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import brief
 from mcmclib.classroom.checks.probit import samplers
 from mcmclib.classroom.checks.probit.samplers import on_a_grid, regression
-from mcmclib.classroom.judging import NotYet, close, expect, function, has_length, numbers, require
+from mcmclib.classroom.judging import (
+    close,
+    expect,
+    function,
+    has_length,
+    numbers,
+    require,
+    require_fit,
+)
 
 
 def _items(value: Any, count: int, hint: str) -> Any:
@@ -123,15 +131,16 @@ def _finney_likelihood() -> tuple[Floats, Floats]:
     return on_a_grid(Z, table["y"].to_numpy(), axes)
 
 
-def _misfit(draws: Floats, prior: Any) -> float:
-    """The largest error of a center or spread under this prior, in Monte Carlo errors."""
+def _fits(draws: Floats, prior: Any) -> bool:
+    """Whether the centers and spreads are those of the posterior under this prior."""
     grid, likelihood = _finney_likelihood()
     squares = (grid**2).sum(axis=1)
     p = likelihood * sum(weight / sd**3 * np.exp(-squares / (2 * sd**2)) for weight, sd in prior)
     p /= p.sum()
     # Bounded scores, since the error of a raw variance is badly estimated from a slow chain.
     seen, exact = (np.c_[z, z**2] for z in (np.tanh(x - p @ grid) for x in (draws, grid)))
-    return float((abs(seen.mean(axis=0) - p @ exact) / diagnostics.mcse(seen[None])).max())
+    errors = abs(seen.mean(axis=0) - p @ exact) / diagnostics.mcse(seen[None])
+    return bool(errors.max() <= MOST_ERRORS)
 
 
 def runs_with_priors(rng: Generator, normal_draws: Any, mixture_draws: Any) -> str:
@@ -155,13 +164,13 @@ def runs_with_priors(rng: Generator, normal_draws: Any, mixture_draws: Any) -> s
             diagnostics.ess(draws[None]).min() > 15,
             f"{name} hardly moves, or drifts. Each step needs a new w and a new beta.",
         )
-        if _misfit(draws, prior) > MOST_ERRORS:
-            misfit, hint = min((_misfit(draws, wrong), hint) for hint, wrong in mistakes.items())
-            require(misfit > MOST_ERRORS, f"{name} looks as if {hint}.")
-            raise NotYet(
-                f"{name} has the wrong means or spreads. Check the prior's covariances, and that "
-                "each step draws beta from the conditional given the newest w."
-            )
+        require_fit(
+            partial(_fits, draws),
+            prior,
+            {f"{name} looks as if {hint}.": wrong for hint, wrong in mistakes.items()},
+            f"{name} has the wrong means or spreads. Check the prior's covariances, and that "
+            "each step draws beta from the conditional given the newest w.",
+        )
     return "The centers and spreads of both runs agree with quadrature."
 
 

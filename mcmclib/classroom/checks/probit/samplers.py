@@ -35,27 +35,6 @@ def on_a_grid(Z: Floats, y: Floats, axes: list[Floats]) -> tuple[Floats, Floats]
     return grid, special.softmax(special.log_ndtr(margins).sum(axis=1))
 
 
-class _Impatient(Generator):
-    """A generator that ends a hopeless rejection loop within seconds."""
-
-    left = 1_000_000
-
-    def _counted(self, draws: Any) -> Any:
-        self.left -= np.size(draws)
-        require(
-            self.left > 0,
-            "Your function has used a million normal draws, and is still going. Waiting for a "
-            "normal to land far in its tail takes forever.",
-        )
-        return draws
-
-    def normal(self, *args: Any, **options: Any) -> Any:
-        return self._counted(super().normal(*args, **options))
-
-    def standard_normal(self, *args: Any, **options: Any) -> Any:
-        return self._counted(super().standard_normal(*args, **options))
-
-
 def _fit_positive_normals(draws: Floats, means: Floats) -> bool:
     """Whether each draw comes from N(mean, 1), given that it is positive."""
     tails = np.exp(special.log_ndtr(means - draws) - special.log_ndtr(means))
@@ -63,7 +42,8 @@ def _fit_positive_normals(draws: Floats, means: Floats) -> bool:
 
 
 def draw_latent(rng: Generator, answer: Any) -> str:
-    draw, rng = function(answer, "draw_latent(means, y, rng)"), _Impatient(rng.bit_generator)
+    endless = "Waiting for a normal to land far in its tail takes forever."
+    draw = function(answer, "draw_latent(means, y, rng)", budget=200_000, endless=endless)
     y = rng.permutation(np.arange(6000) % 2)
     signs, means = 2 * y - 1, rng.uniform(-1.5, 1.5, len(y))
     w = numbers(draw(means, y, rng), "w", y.shape)
