@@ -110,7 +110,7 @@ def sample(
 
     before, recorder = list(running), Recorder(kernel.model, record, labels)
     trace = run_chains(running, n, recorder, executor, progress)
-    warn_about_run(before, running, one_target=kernel.target is not None)
+    warn_about_run(before, running, trace._arrays, one_target=kernel.target is not None)
     return trace
 
 

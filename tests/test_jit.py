@@ -160,8 +160,8 @@ def test_the_disk_cache_is_used_but_never_stale(tmp_path, package):
 
 def test_a_run_is_compiled_with_nowhere_to_write(tmp_path, package):
     # No folder can be made inside a file. Permissions would not stop root.
-    (package / "__pycache__").touch()
-    nowhere = str(package / "__pycache__" / "cache")
+    (package / "_driver/__pycache__").touch()
+    nowhere = str(package / "_driver/__pycache__/cache")
     homes = dict.fromkeys(["NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "HOME", "LOCALAPPDATA"], nowhere)
     code = RUN + "print(*(run.stats.cache_path for run in dispatch._COMPILED.values()))"
     kernel = mc.metropolis_hastings(mc.models.Poisson(3), plus_minus_one())

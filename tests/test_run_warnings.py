@@ -98,3 +98,12 @@ def test_an_error_that_a_loss_causes_asks_about_its_sign(run):
 def test_a_climb_from_a_poor_start_is_not_taken_for_a_flipped_sign(kernel, x0):
     last = mc.sample(kernel, 300, x0=x0, rng=1).draws[0, -1]
     assert kernel.part.log_density(last) > kernel.part.log_density(np.asarray(x0)) + 3
+
+
+def test_nor_is_a_density_that_rises_for_good_outside_the_set_that_the_moves_keep_to():
+    def flip(x, rng):
+        x[rng.integers(len(x))] *= -1
+        return x, 0.0
+
+    spins = mc.sample(walk(lambda x: 2.0 * x.sum(), flip), 500, x0=[-1] * 10, rng=1).draws
+    assert spins[0, -1].sum() > 0

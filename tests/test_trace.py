@@ -85,4 +85,4 @@ def test_a_notebook_shows_the_summary_and_its_warnings_as_text():
     assert "Run for longer" in page
     assert "&lt;script&gt;" in page
     assert "<script>" not in page
-    assert "x (1, 5)" in mc.sample(mc.models.metro_walk().step, 5, "A")._repr_html_()
+    assert "x (1, 5)" in mc.sample(mc.models.metro_walk().step, 5, "Snowdon")._repr_html_()

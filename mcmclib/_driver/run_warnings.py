@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mcmclib._compile.parts import parts_in
-from mcmclib._compile.states import copy_of
+from mcmclib._compile.states import Array, copy_of
 from mcmclib._driver.chain import Chain
+from mcmclib._driver.storage import Arrays
 from mcmclib._inputs.arguments import brief, warn
 from mcmclib._inputs.functions import python_source
 from mcmclib._inputs.states import is_whole
@@ -35,7 +36,9 @@ RUNS_AWAY = (
 )
 
 
-def warn_about_run(before: Sequence[Chain], after: Sequence[Chain], one_target: bool) -> None:
+def warn_about_run(
+    before: Sequence[Chain], after: Sequence[Chain], kept: Arrays, one_target: bool
+) -> None:
     """`one_target` says whether the chains carry the log density that all their parts share."""
     _warn_if_stuck(after)
     if isinstance(after[0].x, str):
@@ -53,7 +56,10 @@ def warn_about_run(before: Sequence[Chain], after: Sequence[Chain], one_target: 
         ]
         if _levels_off(density, *min(ends, key=lambda end: end[1])):
             warn(NOT_A_LOG)
-        elif _keeps_rising(density, *max(ends, key=lambda end: end[1] - end[0])):
+        i = int(np.argmax([last - first for first, last, *_ in ends]))
+        climbed = ends[i][1] - ends[i][0] > CLIMB
+        drifts = climbed and any(_drifts(draws[i]) for draws in kept.values())
+        if drifts and _keeps_rising(density, *ends[i][1:]):
             warn(RUNS_AWAY)
 
 
@@ -96,11 +102,19 @@ def _levels_off(
     return all(0 <= _height(density, x + side * 1000 * (1 + abs(x))) <= last for side in (-1, 1))
 
 
+def _drifts(draws: Array) -> bool:
+    """Whether a chain went on gaining ground, as one that its moves confine to a set does not."""
+    if draws.dtype.kind not in "iuf" or len(draws) < STUCK_AFTER:
+        return False
+    distances = np.abs(draws - draws[0])
+    return distances.max() > 1.3 * distances[: len(draws) // 4].max()
+
+
 def _keeps_rising(
-    density: Callable[[State], ArrayLike], first: float, last: float, start: State, x: State
+    density: Callable[[State], ArrayLike], last: float, start: State, x: State
 ) -> bool:
     """Whether it rises for good along the way that the chain went, or along one coordinate."""
-    if not last - first > CLIMB or np.asarray(x).dtype == bool:
+    if np.asarray(x).dtype == bool:
         return False
     way = x - start
     axes = np.argsort(-np.abs(way), axis=None)[: MOST_AXES if np.size(x) > 1 else 0]

@@ -12,7 +12,6 @@ from mcmclib._inputs.arguments import brief, can_call
 from mcmclib._inputs.mixups import advice_if_not_called
 from mcmclib._inputs.states import as_state
 from mcmclib._inputs.targets import BuiltInTarget
-from mcmclib.extend import Model
 from mcmclib.finite import FiniteChain
 from mcmclib.models import Ising, LinearRegression
 from mcmclib.models._shared import BuiltInModel
@@ -28,7 +27,7 @@ class ExactDraws:
     def __init__(self, draw_exact: Any) -> None:
         if getattr(draw_exact, "__name__", None) in ("rvs", "sample", "draw"):
             owner = getattr(draw_exact, "__self__", None)
-            if isinstance(owner, BuiltInTarget | Model) or type(owner).__module__.startswith(
+            if isinstance(owner, BuiltInTarget | BuiltInModel) or type(owner).__module__.startswith(
                 "scipy."
             ):
                 draw_exact = owner

@@ -82,7 +82,7 @@ def test_the_rates_leave_out_the_burn_in_and_other_runs():
     ("make", "message"),
     [
         (lambda: mc.mix([]), "kernels is empty"),
-        (lambda: mc.mix(FIRST), "must be a list"),
+        (lambda: mc.mix(3), r"kernels\[0\] must be a kernel"),
         (lambda: mc.mix([FIRST, SECOND], [1]), "weights must be 2 numbers"),
         (lambda: mc.cycle(FIRST, gaussian()), r"kernels\[1\] must be a kernel"),
         (lambda: mc.cycle(FIRST, order="backward"), "order must be one of"),

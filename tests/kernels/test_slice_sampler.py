@@ -200,7 +200,7 @@ def test_nan_is_refused():
         ({"width": np.nan}, "width has a missing value"),
         ({"method": "double"}, "method must be one of"),
         ({"max_steps": 0}, "max_steps must be a whole number"),
-        ({"method": "doubling", "max_steps": 1000}, "at most 100 for doubling"),
+        ({"method": "doubling", "max_steps": 1000}, "at most 100, not 1000"),
     ],
 )
 def test_bad_settings(options, message):
