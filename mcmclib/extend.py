@@ -46,7 +46,7 @@ __all__ = [
 
 P = TypeVar("P")
 #: Whatever `sample` takes as a start. Some models take a word or a dict.
-Start: TypeAlias = ArrayLike | Mapping[str, ArrayLike]
+Start: TypeAlias = ArrayLike | Mapping[str, object]
 #: The axes of a quantity, each given by its length or its labels. A number has none.
 Axes: TypeAlias = tuple[int | Sequence[str], ...]
 

@@ -159,7 +159,8 @@ def scipy_draw(distribution: Any, rng: Generator) -> State:
     return distribution.sample(rng=rng)
 
 
-def _function_of(target: Any) -> Callable[[State], ArrayLike]:
+def function_of(target: Any) -> Callable[[State], ArrayLike]:
+    """The log density of any kind of target, as a plain function with no guards."""
     return scipy_log_density(target) or getattr(target, "log_density", target)
 
 
@@ -172,7 +173,7 @@ def require_log_density(name: str, target: object) -> None:
             f"{name} is a distribution's {method} method, which is not a log density. Pass the log "
             "of the density, logpdf or logpmf, or the frozen distribution itself."
         )
-    function = _function_of(target)
+    function = function_of(target)
     remedy = advice_if_not_called(target) or advice_on_function(
         function, 1, lambda: _remedy_for_target(target)
     )
@@ -228,6 +229,6 @@ def as_target(log_density: LogDensity) -> HasLogDensity:
     require_log_density("log_density", log_density)
     if is_part(type(log_density)):
         return UserTarget(log_density)
-    density = UserDensity(_function_of(log_density))
+    density = UserDensity(function_of(log_density))
     discrete = hasattr(log_density, "logpmf") and is_discrete(log_density)
     return SciPyMass(density) if discrete else density

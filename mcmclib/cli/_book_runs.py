@@ -1,12 +1,11 @@
 """Running the book's notebooks, and keeping each run until something it depends on changes."""
 
-import hashlib
 import importlib.metadata
-import json
 import os
 import sys
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
+from hashlib import sha256
 from pathlib import Path
 from unittest import mock
 
@@ -15,6 +14,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_notebook
 
 from mcmclib._driver.run import cores
+from mcmclib.cli._cells import code_cells, fingerprint
 from mcmclib.cli._errors import CommandError
 from mcmclib.cli._execute import execute
 from mcmclib.cli._files import write_atomically
@@ -62,12 +62,12 @@ def _update(path: Path, copy: Path, software: str, fresh: bool) -> bool:
         notebook, data = _read(path), _data_files(path.parent)
     if notebook is None:
         raise CommandError("it is not a valid notebook. Make it again with `mcmclib sync`.")
-    code = [(cell.source, cell.metadata.get("tags", [])) for cell in _code_cells(notebook)]
-    inputs = _digest([software, code, _files_digest(data, path.parent)])
+    code = [(cell.source, cell.metadata.get("tags", [])) for cell in code_cells(notebook.cells)]
+    inputs = fingerprint([software, code, _digests(data, path.parent)])
 
     last = None if fresh else _read(copy)
     if last is not None and last.metadata.get(KEY) == inputs:
-        for cell, old in zip(_code_cells(notebook), _code_cells(last), strict=True):
+        for cell, old in zip(code_cells(notebook.cells), code_cells(last.cells), strict=True):
             cell.outputs = old.outputs
         ran = False
     else:
@@ -86,10 +86,6 @@ def _read(path: Path) -> NotebookNode | None:
         return None
 
 
-def _code_cells(notebook: NotebookNode) -> list[NotebookNode]:
-    return [cell for cell in notebook.cells if cell.cell_type == "code"]
-
-
 def _data_files(folder: Path) -> list[Path]:
     """What a notebook in `folder` might load: everything but notebooks, twins and prose."""
     return [
@@ -101,7 +97,7 @@ def _data_files(folder: Path) -> list[Path]:
 
 def _software_digest() -> str:
     packages = sorted({f"{d.name} {d.version}" for d in importlib.metadata.distributions()})
-    return _digest([sys.version, packages, _files_digest(_files_in(LIBRARY), LIBRARY)])
+    return fingerprint([sys.version, packages, _digests(_files_in(LIBRARY), LIBRARY)])
 
 
 def _files_in(folder: Path) -> list[Path]:
@@ -112,14 +108,5 @@ def _files_in(folder: Path) -> list[Path]:
     return sorted(file for file in folder.rglob("*") if is_source(file) and file.is_file())
 
 
-def _files_digest(files: Iterable[Path], folder: Path) -> str:
-    return _digest(
-        [
-            (file.relative_to(folder).as_posix(), hashlib.sha256(file.read_bytes()).hexdigest())
-            for file in files
-        ]
-    )
-
-
-def _digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value).encode()).hexdigest()
+def _digests(files: Iterable[Path], top: Path) -> dict[str, str]:
+    return {f.relative_to(top).as_posix(): sha256(f.read_bytes()).hexdigest() for f in files}

@@ -4,7 +4,8 @@ import copy
 import difflib
 import hashlib
 import json
-from typing import Any, TypeAlias
+from collections.abc import Mapping
+from typing import TypeAlias
 
 import jupytext
 import nbformat
@@ -26,9 +27,9 @@ _DEFAULTS = {"deletable": True, "editable": True, "slideshow": {"slide_type": ""
 _LAYOUT = {"cell_marker", "lines_to_end_of_cell_marker", "lines_to_next_cell"}
 
 
-def new_cell(cell_type: str, source: str, metadata: dict[str, Any] | None = None) -> Cell:
+def new_cell(cell_type: str, source: str, metadata: Mapping[str, object] | None = None) -> Cell:
     """A cell that has not been run, and has no id yet."""
-    cell: dict[str, Any] = {"cell_type": cell_type, "source": source}
+    cell: dict[str, object] = {"cell_type": cell_type, "source": source}
     cell["metadata"] = copy.deepcopy(metadata or {})
     if cell_type == "code":
         cell |= {"execution_count": None, "outputs": []}
@@ -117,7 +118,7 @@ def _counterparts(old: list[Cell], new: list[Cell]) -> list[tuple[Cell, Cell]]:
     return [(old[i], new[j]) for j, i in origin.items()]
 
 
-def fingerprint(value: Any) -> str:
+def fingerprint(value: object) -> str:
     """A short digest of anything that JSON can hold."""
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 

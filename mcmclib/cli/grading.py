@@ -4,9 +4,9 @@ import argparse
 import importlib.util
 import os
 from pathlib import Path
-from typing import Any
 
 import nbformat
+from traitlets.config import Config
 
 from mcmclib.cli import _grading_source, _student_copy
 from mcmclib.cli._errors import CommandError
@@ -30,7 +30,7 @@ c.Execute.timeout = 300
 """
 
 
-def configure(config: Any) -> None:
+def configure(config: Config) -> None:
     """Make nbgrader release sets as their sheets, and give a check's points for *correct* only.
 
     Instructors' `nbgrader_config.py` files call this, so it must keep its name and its place.
@@ -46,8 +46,7 @@ def configure(config: Any) -> None:
     from nbgrader.converters import Autograde, GenerateAssignment
     from nbgrader.preprocessors import ClearSolutions, Execute
 
-    from mcmclib.cli._grading_release import MakeSheet
-    from mcmclib.cli._grading_run import RunSubmission
+    from mcmclib.cli._grading_steps import MakeSheet, RunSubmission
 
     ours = {ClearSolutions: MakeSheet, Execute: RunSubmission}
     for converter, name in (

@@ -5,12 +5,16 @@ Read in the wrong order, a sticky chain looks like independent draws.
 """
 
 import math
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from mcmclib._compile.states import Floats
+from mcmclib._compile.states import Array, Floats
 from mcmclib._inputs.arguments import warn
+from mcmclib._inputs.mixups import is_a
 
 CHAIN_NAMES = ("chain", "chains", "walker", "walkers")
 STEP_NAMES = ("draw", "draws", "step", "steps", "iteration", "iterations", "sample", "samples")
@@ -20,23 +24,30 @@ SHORT = 10  # a chain with fewer draws supports no estimate
 MOST_ERRORS = 4.5  # by chance, a von Neumann ratio is this far from 1 less than once in 100,000
 
 
+class HasDraws(Protocol):
+    """A `Trace`, which this package may not import."""
+
+    @property
+    def draws(self) -> Array: ...
+
+
+#: An array of shape (n,) or (chains, n, ...), or a `Trace` of one quantity.
+Draws: TypeAlias = ArrayLike | HasDraws
+
+
+@dataclass(frozen=True)
 class Chains:
     """An array that is known to have the axes ``(chains, n, ...)``, as a trace's arrays do."""
 
-    def __init__(self, draws: Any) -> None:
-        self._draws = draws
-
-    @property
-    def draws(self) -> Any:
-        return self._draws
+    draws: Array
 
 
-def is_trace(draws: Any) -> bool:
-    """Whether `draws` is `Chains` or a `Trace`, which lies above this package."""
-    return isinstance(getattr(type(draws), "draws", None), property)
+def is_trace(draws: object) -> bool:
+    """Whether `draws` is `Chains` or a `Trace`."""
+    return isinstance(draws, Chains) or is_a(draws, "Trace")
 
 
-def known_chains(draws: Any) -> Any:
+def known_chains(draws: Any) -> Array | None:
     """The array ``(chains, n, ...)`` of a trace, or of xarray or pandas data whose axes are named.
 
     It is None if the axes are not known.
@@ -64,7 +75,7 @@ def known_chains(draws: Any) -> Any:
     return None
 
 
-def _place(names: Any, wanted: tuple[str, ...]) -> int | None:
+def _place(names: Iterable[object], wanted: tuple[str, ...]) -> int | None:
     return next((i for i, name in enumerate(names) if str(name).lower() in wanted), None)
 
 
@@ -144,7 +155,7 @@ def _is_serial(plane: Floats) -> bool:
 
 
 def _has_memory(plane: Floats) -> bool:
-    """Whether neighbors along a row are alike, once each column has lost its mean and scale."""
+    """Whether neighbors along a row are alike, after each column is standardized."""
     sds = plane.std(axis=0)
     return _ratio(((plane - plane.mean(axis=0)) / np.where(sds > 1e-14, sds, 1)).T) < 0.9
 
@@ -160,7 +171,7 @@ def _steps_come_first(x: Floats) -> bool:
         return False
     for plane in _planes(x):
         memory = _has_memory(plane)
-        # Chains are in no order, unless their starts were. Then their means may be, too.
+        # Neighboring chains are unrelated, unless their starts were sorted.
         serial = _is_serial(plane[:, 1:] - plane[:, 1:].mean(axis=1, keepdims=True))
         if serial and not (memory and _is_sorted(plane[:, 0])):
             if not memory or _jump(plane) < _jump(plane.T):
@@ -175,7 +186,7 @@ def _is_sorted(column: Floats) -> bool:
 
 
 def _columns_differ(plane: Floats) -> bool:
-    """Whether the columns have laws of their own. That of a chain drifts, or else alternates."""
+    """Whether the columns' means or spreads differ erratically, unlike the steps of one chain."""
     for values in (plane, np.abs(plane - plane.mean(axis=0))):
         means = values.mean(axis=0)
         noise = _jump((values - means).T) / len(values)
@@ -185,7 +196,7 @@ def _columns_differ(plane: Floats) -> bool:
 
 
 def _later_axis_of_steps(x: Floats) -> int | None:
-    """An axis after the second that is much the longer, and is autocorrelated where that is not."""
+    """A later axis that seems to hold the steps: it is far longer than axis 1, and serial."""
     axis, n = int(np.argmax(x.shape)), x.shape[1]
     if axis < 2 or x.shape[axis] < max(100, 4 * n):
         return None

@@ -5,10 +5,18 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import scipy
+from numpy.typing import ArrayLike
 
-from mcmclib._compile.states import Floats
+from mcmclib._compile.states import Array, Floats
 from mcmclib._inputs.arguments import as_floats, brief, warn
-from mcmclib.diagnostics._axes import check_axes, check_not_interleaved, is_trace, known_chains
+from mcmclib.diagnostics._axes import (
+    Draws,
+    check_axes,
+    check_not_interleaved,
+    is_trace,
+    known_chains,
+)
 
 # With fewer, half a chain has too few lags for Geyer's rule to look at any of them.
 FEWEST_DRAWS = 10
@@ -16,7 +24,7 @@ FEWEST_DRAWS = 10
 FEWEST_EFFECTIVE = 20
 
 
-def as_chains(draws: Any, *, in_sequence: bool = True) -> Floats:
+def as_chains(draws: Draws, *, in_sequence: bool = True) -> Floats:
     """The draws as floats of shape ``(chains, n, ...)``. The result may be the caller's array.
 
     `in_sequence` says whether the order of the draws within a chain matters to the caller.
@@ -35,8 +43,8 @@ def as_chains(draws: Any, *, in_sequence: bool = True) -> Floats:
     return x
 
 
-def as_vector_chains(draws: Any, *, in_sequence: bool = True) -> Floats:
-    """As `as_chains`, where a matrix is one chain of vectors. Other shapes are left unchecked."""
+def as_vector_chains(draws: Draws, *, in_sequence: bool = True) -> Floats:
+    """The draws as floats, with a matrix read as one chain of vectors. The shape is kept."""
     known = known_chains(draws)
     x = as_floats("draws", draws if known is None else known)
     if x.size and known is None and x.ndim in (2, 3):
@@ -59,7 +67,15 @@ def halves(x: Floats) -> Floats:
     return np.concatenate([x[:, :half], x[:, -half:]])
 
 
-def never_moved(x: Floats) -> Any:
+def normal_scores(x: Floats) -> Floats:
+    """Each draw replaced by the normal quantile of its rank. Ties share their average rank."""
+    _, which, counts = np.unique(x.ravel(), return_inverse=True, return_counts=True)
+    ranks = np.cumsum(counts) - (counts - 1) / 2
+    scores = scipy.special.ndtri((ranks - 3 / 8) / (x.size + 1 / 4))  # Blom's offsets
+    return scores[which].reshape(x.shape)
+
+
+def never_moved(x: Floats) -> Array:
     """For each chain and quantity, whether all its draws are equal."""
     return (x == x[:, :1]).all(axis=1)
 
@@ -74,8 +90,8 @@ def is_long_enough(x: Floats, fewest: int = FEWEST_DRAWS) -> bool:
     return x.shape[1] >= fewest
 
 
-def find_stuck(x: Floats) -> Any:
-    """For each quantity, whether some chain never moved. It warns if one did not."""
+def find_stuck(x: Floats) -> Array:
+    """For each quantity, whether some chain never moved. It warns of the first such chain."""
     stuck = never_moved(x)
     if stuck.any():
         chain, *index = np.argwhere(stuck)[0].tolist()
@@ -86,11 +102,11 @@ def find_stuck(x: Floats) -> Any:
             "cannot be estimated. Look at the acceptance rate, and try smaller steps or, for a "
             "rare event, a longer run."
         )
-    return stuck.any(axis=0)
+    return np.asarray(stuck.any(axis=0))
 
 
-def warn_if_few_effective(size: Any) -> None:
-    """Warn if an effective sample size is too small for an error bar. NaN passes in silence."""
+def warn_if_few_effective(size: float | Floats) -> None:
+    """Warn if an effective sample size is too small for an error bar. NaN gives no warning."""
     if np.any(size < FEWEST_EFFECTIVE):
         warn(
             f"The draws are worth fewer than {FEWEST_EFFECTIVE} independent ones, which is too "
@@ -99,9 +115,15 @@ def warn_if_few_effective(size: Any) -> None:
         )
 
 
-def each_quantity(estimate: Callable[[Floats], float], x: Floats, skip: Any) -> Any:
-    """`estimate` of each quantity's ``(chains, n)`` draws, with NaN where `skip` is true."""
+def each_quantity(
+    estimate: Callable[[Floats], float], x: Floats, skip: ArrayLike | None = None
+) -> Any:
+    """`estimate` of each quantity's ``(chains, n)`` draws, with NaN where `skip` is true.
+
+    By default it skips, with a warning, chains that are too short or never moved.
+    """
     values = np.full(x.shape[2:], math.nan)
+    skip = (not is_long_enough(x) or find_stuck(x)) if skip is None else skip
     skip = np.broadcast_to(skip, values.shape)
     for index in np.ndindex(values.shape):
         if not skip[index]:
@@ -109,6 +131,6 @@ def each_quantity(estimate: Callable[[Floats], float], x: Floats, skip: Any) -> 
     return plain(values)
 
 
-def plain(values: Any) -> Any:
+def plain(values: float | Floats) -> Any:
     """A Python float for one number, and the array for more."""
     return values if np.ndim(values) else float(values)

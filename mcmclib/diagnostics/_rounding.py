@@ -19,3 +19,8 @@ def to_error(value: float, error: float) -> str:
     if value == 0:
         return "0"
     return f"{value:.{min(_exponent(value, 15) - place, 16)}e}"
+
+
+def with_error(value: float, error: float) -> str:
+    """The text "value ± error", with two digits of the error."""
+    return f"{to_error(value, error)} ± {to_error(error, error)}"

@@ -8,6 +8,7 @@ import scipy
 
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import as_count, warn
+from mcmclib.diagnostics._axes import Draws
 from mcmclib.diagnostics._draws import (
     as_chains,
     each_quantity,
@@ -19,7 +20,7 @@ from mcmclib.diagnostics._draws import (
 )
 
 
-def acf(draws: Any, max_lag: int | None = None) -> Floats:
+def acf(draws: Draws, max_lag: int | None = None) -> Floats:
     """The autocorrelations at lags 0, 1, ..., `max_lag`.
 
     The autocovariance at lag k sums n - k products and divides by n. Several chains give one
@@ -59,7 +60,7 @@ def acf(draws: Any, max_lag: int | None = None) -> Floats:
     return rho
 
 
-def autocorrelation_time(draws: Any) -> Any:
+def autocorrelation_time(draws: Draws) -> Any:
     """The number of steps that are worth one independent draw, for estimating the mean.
 
     This is tau = 1 + 2 (rho_1 + rho_2 + ...), with the sum cut off by Geyer's (1992) initial
@@ -86,7 +87,7 @@ def autocorrelation_time(draws: Any) -> Any:
     5
     """
     x = as_chains(draws)
-    tau = each_quantity(split_time, x, skip=not is_long_enough(x) or find_stuck(x))
+    tau = each_quantity(split_time, x)
     n = x.shape[0] * x.shape[1]
     warn_if_few_effective(n / tau)
     if n >= 1000 and np.any(tau <= 1.001 / math.log10(n - len(x))):

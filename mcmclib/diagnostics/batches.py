@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 import scipy
+from numpy.typing import ArrayLike
 
 from mcmclib._compile.states import Floats
-from mcmclib._inputs.arguments import as_count, as_flag, as_floats, as_number, brief
+from mcmclib._inputs.arguments import as_count, as_flag, as_floats, as_share, brief
+from mcmclib.diagnostics._axes import Draws
 from mcmclib.diagnostics._draws import (
     FEWEST_DRAWS,
     as_chains,
@@ -99,7 +101,7 @@ class MultivariateBatchMeans:
     length: int
     level: float
 
-    def p_value(self, point: Any) -> float:
+    def p_value(self, point: ArrayLike) -> float:
         """The p-value of Hotelling's test that the true mean is `point`."""
         where = as_floats("point", point)
         d, nu = len(self.mean), self.degrees_of_freedom
@@ -112,13 +114,13 @@ class MultivariateBatchMeans:
         t_squared = z @ np.linalg.solve(self.covariance / errors / errors[:, None], z)
         return float(scipy.special.fdtrc(d, nu - d + 1, t_squared * (nu - d + 1) / (d * nu)))
 
-    def contains(self, point: Any) -> bool:
+    def contains(self, point: ArrayLike) -> bool:
         """Whether `point` lies in the confidence ellipsoid."""
         return self.p_value(point) >= 1 - self.level
 
 
 def batch_means(
-    draws: Any, length: int | None = None, overlapping: bool = False, level: float = 0.95
+    draws: Draws, length: int | None = None, overlapping: bool = False, level: float = 0.95
 ) -> BatchMeans:
     """The mean of the draws, with a standard error and a t interval from the means of batches.
 
@@ -153,7 +155,7 @@ def batch_means(
     (0.01, 99)
     """
     as_flag("overlapping", overlapping, "Give a confidence level by name, as in level=0.99.")
-    level = _as_level(level)
+    level = as_share("level", level)
     x = as_chains(draws)
     chains, n = x.shape[:2]
     skip = (length is None and not is_long_enough(x)) or find_stuck(x)
@@ -170,7 +172,7 @@ def batch_means(
 
 
 def multivariate_batch_means(
-    draws: Any, length: int | None = None, level: float = 0.95
+    draws: Draws, length: int | None = None, level: float = 0.95
 ) -> MultivariateBatchMeans:
     """The mean of vector draws, with its covariance and a confidence ellipsoid.
 
@@ -198,7 +200,7 @@ def multivariate_batch_means(
     >>> result.contains([0, 0]), result.contains([0.1, 0])
     (True, False)
     """
-    level = _as_level(level)
+    level = as_share("level", level)
     x = as_vector_chains(draws)
     if x.size == 0 or x.ndim not in (2, 3) or x.shape[-2] <= x.shape[-1]:
         raise ValueError(
@@ -255,10 +257,3 @@ def _batch_length(x: Floats, length: int | None, fewest: int) -> int:
     warn_if_few_effective(chains * n / tau)
     wanted = max(math.isqrt(n), round(10 * np.nan_to_num(tau).max()))
     return max(min(wanted, longest(max(10, 2 * fewest))), 1)
-
-
-def _as_level(level: Any) -> float:
-    number = as_number("level", level)
-    if not 0 < number < 1:
-        raise ValueError(f"level must lie between 0 and 1, as 0.95 does, not {brief(level)}.")
-    return number

@@ -7,6 +7,7 @@ import numpy as np
 
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import as_option
+from mcmclib.diagnostics._axes import Draws
 from mcmclib.diagnostics._draws import (
     as_chains,
     each_quantity,
@@ -14,12 +15,12 @@ from mcmclib.diagnostics._draws import (
     halves,
     is_long_enough,
     never_moved,
+    normal_scores,
     standardized,
 )
-from mcmclib.diagnostics._ranks import normal_scores
 
 
-def rhat(draws: Any, method: str = "rank") -> Any:
+def rhat(draws: Draws, method: str = "rank") -> Any:
     """The spread of all the draws over the spread within a chain. It is near 1 if they agree.
 
     A value above about 1.01 shows that the chains have not converged. No value shows that they
@@ -61,10 +62,9 @@ def rhat(draws: Any, method: str = "rank") -> Any:
     methods = {"rank": _rank, "split": _split, "classic": _classic}
     estimate = methods[as_option("method", method, methods)]
     x = as_chains(draws)
-    if not is_long_enough(x, 4):
-        return each_quantity(estimate, x, skip=True)
-    find_stuck(x)
-    return each_quantity(estimate, x, skip=False)
+    if long_enough := is_long_enough(x, 4):
+        find_stuck(x)
+    return each_quantity(estimate, x, skip=not long_enough)
 
 
 def _classic(x: Floats) -> float:

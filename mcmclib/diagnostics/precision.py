@@ -6,28 +6,27 @@ import numpy as np
 
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import as_option
+from mcmclib.diagnostics._axes import Draws
 from mcmclib.diagnostics._draws import (
     as_chains,
     each_quantity,
-    find_stuck,
     halves,
-    is_long_enough,
+    normal_scores,
     plain,
     standardized,
     warn_if_few_effective,
 )
-from mcmclib.diagnostics._ranks import normal_scores
 from mcmclib.diagnostics.autocorrelation import geyer_time
 
 
-def ess(draws: Any, method: str = "bulk") -> Any:
+def ess(draws: Draws, method: str = "bulk") -> Any:
     """The effective sample size: how many independent draws all the chains together are worth.
 
     Parameters
     ----------
     draws : array_like, shape (n,) or (chains, n, ...)
     method : {"bulk", "tail", "mean"}
-        What they are worth it for. "mean" is for the mean: the number of draws divided by the
+        The estimate in question. "mean" is for the mean: the number of draws divided by the
         autocorrelation time. "bulk" is the same for the normal scores of the ranks, and needs no
         finite variance. "tail" is the smaller of the sizes for the 5% and 95% quantiles.
 
@@ -51,11 +50,10 @@ def ess(draws: Any, method: str = "bulk") -> Any:
     """
     methods = {"bulk": _bulk_size, "tail": _tail_size, "mean": _mean_size}
     estimate = methods[as_option("method", method, methods)]
-    x = as_chains(draws)
-    return each_quantity(estimate, x, skip=not is_long_enough(x) or find_stuck(x))
+    return each_quantity(estimate, as_chains(draws))
 
 
-def mcse(draws: Any) -> Any:
+def mcse(draws: Draws) -> Any:
     """The Monte Carlo standard error of the mean of all the draws, sd / sqrt(ESS).
 
     Parameters
@@ -75,10 +73,9 @@ def mcse(draws: Any) -> Any:
     0.010, not 0.004
     """
     x = as_chains(draws)
-    skip = not is_long_enough(x) or find_stuck(x)
-    size = each_quantity(_mean_size, x, skip)
+    size = each_quantity(_mean_size, x)
     warn_if_few_effective(size)
-    return plain(each_quantity(_standard_deviation, x, skip) / np.sqrt(size))
+    return plain(each_quantity(_standard_deviation, x, np.isnan(size)) / np.sqrt(size))
 
 
 def _standard_deviation(x: Floats) -> float:

@@ -1,12 +1,15 @@
 """When it pays to evaluate a costly function at only every k-th state."""
 
 import math
-from typing import Any, NamedTuple
+from bisect import bisect_left
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import as_floats, as_number, brief
+from mcmclib.diagnostics._axes import Draws
 from mcmclib.diagnostics._draws import (
     FEWEST_DRAWS,
     as_chains,
@@ -40,7 +43,9 @@ class Thinning(NamedTuple):
         return f"Thinning(factor={self.factor}, efficiency={self.efficiency:.2f})"
 
 
-def best_thinning(draws: Any = None, *, cost: float, autocorrelations: Any = None) -> Thinning:
+def best_thinning(
+    draws: Draws | None = None, *, cost: float, autocorrelations: ArrayLike | None = None
+) -> Thinning:
     """The thinning that estimates the mean of f best for a given amount of computing.
 
     If a step costs 1 and f costs `cost`, a kept draw costs k + cost at thinning k. The kept
@@ -71,9 +76,12 @@ def best_thinning(draws: Any = None, *, cost: float, autocorrelations: Any = Non
     theta = as_number("cost", cost)
     if theta < 0:
         raise ValueError(f"cost must be 0 or more, not {brief(cost)}.")
-    if (draws is None) == (autocorrelations is None):
+    if draws is not None and autocorrelations is None:
+        rho = _estimated(draws)
+    elif draws is None and autocorrelations is not None:
+        rho = _given(autocorrelations)
+    else:
         raise TypeError("Give either draws or autocorrelations=, and not both.")
-    rho = _estimated(draws) if autocorrelations is None else _given(autocorrelations)
     if rho.ndim == 0:
         return _geometric(float(rho), theta)
 
@@ -111,15 +119,13 @@ def _geometric(rho: float, theta: float) -> Thinning:
         return (k + theta) / math.tanh(rate * k / 2)  # tau_k = (1 + rho^k) / (1 - rho^k)
 
     # The loss falls until sinh(rate k) = rate (k + theta), and rises from there on.
-    low, high = 1, math.ceil(700 / rate) + 1
-    while high - low > 1:
-        k = (low + high) // 2
-        low, high = (k, high) if math.sinh(rate * k) < rate * (k + theta) else (low, k)
-    best = min(low, high, key=loss)
+    ks = range(2, math.floor(709 / rate) + 1)  # beyond this, sinh overflows
+    first = 2 + bisect_left(ks, True, key=lambda k: math.sinh(rate * k) >= rate * (k + theta))
+    best = min(first - 1, first, key=loss)
     return Thinning(best, loss(1) / loss(best))
 
 
-def _given(autocorrelations: Any) -> Floats:
+def _given(autocorrelations: ArrayLike) -> Floats:
     rho = as_floats("autocorrelations", autocorrelations)
     if rho.ndim == 0:
         valid = abs(float(rho)) < 1
@@ -138,7 +144,7 @@ def _given(autocorrelations: Any) -> Floats:
     return rho
 
 
-def _estimated(draws: Any) -> Floats:
+def _estimated(draws: Draws) -> Floats:
     x = as_chains(draws)
     if x[0, 0].size > 1:
         raise ValueError(f"draws has shape {x.shape}. Pass one value of f per step, (chains, n).")

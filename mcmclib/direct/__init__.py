@@ -3,11 +3,10 @@
 from mcmclib.direct.beta_gamma import beta, gamma
 from mcmclib.direct.envelopes import RejectionSample, rejection
 from mcmclib.direct.estimate import Estimate
-from mcmclib.direct.importance import importance_sample
+from mcmclib.direct.importance import best_tilt, importance_sample, tilted_normal
 from mcmclib.direct.inverses import discrete_inversion, gumbel_max, inversion
 from mcmclib.direct.normals import box_muller, multivariate_normal, polar
 from mcmclib.direct.spacings import gamma_by_sums, uniform_simplex
-from mcmclib.direct.tilting import best_tilt, tilted_normal
 from mcmclib.direct.truncated import truncated_normal
 from mcmclib.direct.weighted import WeightedDraws
 

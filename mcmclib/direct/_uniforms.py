@@ -1,27 +1,22 @@
 """Uniforms in bulk: how many may be asked for, and how they are kept off 0 and 1."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from numpy.random import Generator
 
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import as_count
-from mcmclib._inputs.memory import available_memory
+from mcmclib._inputs.memory import require_memory
 
 BLOCK = 2**17  # numbers handled at once, few enough to stay in the processor's cache
 
 
-def as_size(size: Any, width: int = 1) -> int:
+def as_size(size: object, width: int = 1) -> int:
     """A number of draws, of `width` numbers each, that fits in memory."""
     count = as_count("size", size)
     needed = 4 * 8 * count * width  # the result and three working copies
-    if needed > 2**26 and needed > (available := available_memory()):
-        raise MemoryError(
-            f"size = {count:,} draws of {width:,} number(s) each would take about "
-            f"{needed / 10**9:,.1f} GB to make, and {available / 1e9:,.1f} GB of memory is free. "
-            "Draw them in smaller batches, and keep a summary of each."
-        )
+    remedy = "Draw them in smaller batches, and keep a summary of each."
+    require_memory(f"size = {count:,} draws of {width:,} number(s) each", needed, remedy)
     return count
 
 

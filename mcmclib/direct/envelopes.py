@@ -2,13 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mcmclib._compile.states import Floats
+from mcmclib._compile.states import Array, Floats, Ints
 from mcmclib._inputs.arguments import Seed, as_count, as_number, as_rng, brief
+from mcmclib._inputs.targets import BuiltInTarget, Distribution, LogDensity
 from mcmclib.direct._batches import BatchProposal, BatchTarget, require_cover
 from mcmclib.direct._uniforms import BLOCK, as_size, uniforms
 
@@ -32,8 +31,8 @@ class RejectionSample:
     RejectionSample(2 draws from 5 trials, acceptance rate 0.4)
     """
 
-    draws: NDArray[Any]
-    trials: NDArray[np.intp]
+    draws: Array
+    trials: Ints
 
     @property
     def acceptance_rate(self) -> float:
@@ -48,8 +47,8 @@ class RejectionSample:
 
 
 def rejection(
-    log_density: Any,
-    proposal: Any,
+    log_density: LogDensity,
+    proposal: Distribution | BuiltInTarget,
     log_bound: float,
     size: int,
     rng: Seed = None,
@@ -101,7 +100,7 @@ def rejection(
     limit = 10**6 + 100 * size if max_trials is None else as_count("max_trials", max_trials, size)
 
     draws, times, found, tried = [], [], 0, 0
-    while found < size and not _hopeless(found, size, tried, limit):
+    while found < size and not _will_run_out(found, size, tried, limit):
         y, log_q = q.draw(_batch_size(size - found, found, tried, width), generator)
         log_accept = _log_acceptance(target.log_density(y), log_q, log_m, y)
         accepted = np.flatnonzero(np.log(uniforms(generator, len(y))) < log_accept)
@@ -111,11 +110,11 @@ def rejection(
         found, tried = found + len(accepted), tried + len(y)
     if found < size:
         raise RuntimeError(_out_of_trials(found, size, min(tried, limit), limit))
-    trials: NDArray[Any] = np.diff(np.concatenate(times), prepend=-1)
+    trials: Array = np.diff(np.concatenate(times), prepend=-1)
     return RejectionSample(np.concatenate(draws), trials)
 
 
-def _hopeless(found: int, size: int, tried: int, limit: int) -> bool:
+def _will_run_out(found: int, size: int, tried: int, limit: int) -> bool:
     """Whether the limit is reached, or would be even at a far better rate than that seen so far."""
     return tried >= limit or 2 * (found + 25) * limit < size * tried
 
@@ -127,8 +126,8 @@ def _batch_size(missing: int, found: int, tried: int, width: int) -> int:
     return max(min(needed, BLOCK // width), width + 1)
 
 
-def _log_acceptance(log_p: Floats, log_q: Floats, log_m: float, y: NDArray[Any]) -> Floats:
-    """The log chance of accepting each proposal, once the bound is seen to hold at them all."""
+def _log_acceptance(log_p: Floats, log_q: Floats, log_m: float, y: Array) -> Floats:
+    """The log chance of accepting each proposal. It is an error if the bound fails at one."""
     log_accept = log_p - log_q - log_m
     # An envelope may touch the target, and rounding must not count against it there.
     rounding = 1e-9 + 1e-14 * (np.abs(log_q) + abs(log_m))
@@ -142,7 +141,7 @@ def _log_acceptance(log_p: Floats, log_q: Floats, log_m: float, y: NDArray[Any])
     return log_accept
 
 
-def _rounded(point: Any) -> str:
+def _rounded(point: Array) -> str:
     return f"{point:.4g}" if np.ndim(point) == 0 else brief(np.round(point, 4))
 
 

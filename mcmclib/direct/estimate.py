@@ -1,13 +1,13 @@
-"""An estimate and its standard error, kept on a scale of their own so that neither underflows."""
+"""An estimate and its standard error, stored with a log scale so that neither underflows."""
 
 import math
 from typing import Any
 
 import numpy as np
 
-from mcmclib._compile.states import Floats
+from mcmclib._compile.states import Array, Floats
 from mcmclib.diagnostics._draws import plain
-from mcmclib.diagnostics._rounding import to_error
+from mcmclib.diagnostics._rounding import with_error
 
 # Beyond these logs a float is infinite, or begins to lose digits.
 _LOWEST, _HIGHEST = math.log(np.finfo(float).tiny), math.log(np.finfo(float).max)
@@ -61,7 +61,7 @@ class Estimate:
         with np.errstate(divide="ignore"):
             return np.log(np.abs(scaled)) + self._log_scale
 
-    def _out_of_range(self) -> Any:
+    def _out_of_range(self) -> Array:
         size = self._log_size(self._scaled)
         return np.isfinite(size) & ((size < _LOWEST) | (size > _HIGHEST))
 
@@ -81,9 +81,7 @@ class Estimate:
             return f"[{', '.join(repr(Estimate(*part)) for part in parts)}]"
         if self._out_of_range():
             sign = "-" if self._scaled < 0 else ""
-            return f"{sign}exp({_shown(float(self._log_size(self._scaled)), self.relative_error)})"
-        return _shown(self.value, self.standard_error)
-
-
-def _shown(value: float, error: float) -> str:
-    return f"{to_error(value, error)} ± {to_error(error, error)}"
+            return (
+                f"{sign}exp({with_error(float(self._log_size(self._scaled)), self.relative_error)})"
+            )
+        return with_error(self.value, self.standard_error)

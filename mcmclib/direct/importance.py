@@ -1,16 +1,19 @@
-"""Importance sampling: draw from a proposal, and weight each draw by target / proposal."""
+"""Importance sampling: from a given proposal, or from a normal law tilted toward its tail."""
 
 import math
-from typing import Any
+from typing import SupportsFloat
 
-from mcmclib._inputs.arguments import Seed, as_count, as_rng
+import scipy
+
+from mcmclib._inputs.arguments import Seed, as_count, as_number, as_positive, as_rng
+from mcmclib._inputs.targets import BuiltInTarget, Distribution, LogDensity
 from mcmclib.direct._batches import BatchProposal, BatchTarget, require_cover
 from mcmclib.direct._uniforms import as_size
 from mcmclib.direct.weighted import WeightedDraws
 
 
 def importance_sample(
-    log_density: Any, proposal: Any, size: int, rng: Seed = None
+    log_density: LogDensity, proposal: Distribution | BuiltInTarget, size: int, rng: Seed = None
 ) -> WeightedDraws:
     """Draw from `proposal`, and weight the draws so that they stand for the target.
 
@@ -45,3 +48,73 @@ def importance_sample(
     n = as_size(as_count("size", size, 2), math.prod(source.shape))
     draws, log_q = source.draw(n, as_rng(rng))
     return WeightedDraws(draws, target.log_density(draws) - log_q)
+
+
+def tilted_normal(
+    tilt: SupportsFloat, size: int, rng: Seed = None, *, mean: float = 0.0, sd: float = 1.0
+) -> WeightedDraws:
+    """Draw from a normal density times exp(tilt x), with the weights that undo the tilt.
+
+    The tilted law is normal with mean ``mean + tilt * sd**2`` and the same `sd`. The weights are
+    normalized, so use the result's `integral`: self-normalizing ruins the estimate of a tail.
+
+    Parameters
+    ----------
+    tilt : float
+        Positive for the upper tail, negative for the lower. See `best_tilt`.
+    size : int
+    rng : int or numpy.random.Generator, optional
+    mean, sd : float
+        Of the normal law before tilting.
+
+    Examples
+    --------
+    >>> sample = tilted_normal(best_tilt(37), 1_000_000, rng=1)
+    >>> print(f"{sample.integral(lambda x: x > 37).value:.0e}")  # exactly 5.7e-300
+    6e-300
+    """
+    tilt, mean, sd = as_number("tilt", tilt), as_number("mean", mean), as_positive("sd", sd)
+    shift = tilt * sd  # in standard deviations
+    _require_within_reach(shift, f"tilt = {tilt:g} with sd = {sd:g} moves the law")
+    z = as_rng(rng).standard_normal(as_size(as_count("size", size, 2)))
+    # This is -tilt (x - mean - tilt sd²/2), without subtracting a large mean from a large x.
+    log_weights = -shift * (z + shift / 2)
+    return WeightedDraws(mean + sd * (shift + z), log_weights)
+
+
+def best_tilt(threshold: float, *, mean: float = 0.0, sd: float = 1.0) -> float:
+    """The tilt that estimates Pr(X > threshold) with the least variance, for a normal X.
+
+    Far out, it moves the mean to just beyond the threshold. For Pr(X < threshold), use
+    ``-best_tilt(-threshold, mean=-mean, sd=sd)``.
+
+    Parameters
+    ----------
+    threshold : float
+    mean, sd : float
+        Of the normal law before tilting.
+
+    Examples
+    --------
+    >>> print(f"{best_tilt(4):.4f}")
+    4.1197
+    """
+    threshold = as_number("threshold", threshold)
+    mean, sd = as_number("mean", mean), as_positive("sd", sd)
+    c = (threshold - mean) / sd
+    _require_within_reach(c, f"threshold = {threshold:g} is away from the mean")
+    # The second moment exp(t²) Pr(Z > c + t) is least where 2t is the normal hazard at c + t.
+    # The hazard's slope is below 1, so each round at least halves the error.
+    t = max(c, 0.0)
+    for _ in range(60):
+        t = 1 / (math.sqrt(2 * math.pi) * float(scipy.special.erfcx((c + t) / math.sqrt(2))))
+    return t / sd
+
+
+def _require_within_reach(distance: float, what: str) -> None:
+    # The draws that count lie within 1 / distance of the threshold, and rounding would blur that.
+    if abs(distance) > 1e6:
+        raise ValueError(
+            f"{what} by {abs(distance):.3g} standard deviations, and floats can resolve a tail "
+            "only up to 1e6. Check the units of the arguments."
+        )

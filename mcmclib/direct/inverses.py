@@ -1,20 +1,24 @@
 """Inversion of a distribution function, and the Gumbel-max trick."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mcmclib._compile.states import Floats
+from mcmclib._compile.states import Array, Floats
 from mcmclib._inputs.arguments import Seed, as_floats, as_rng, brief, warn_if_probabilities
 from mcmclib._inputs.functions import advice_on_function
 from mcmclib._inputs.mixups import advice_if_not_called, law_method
+from mcmclib._inputs.targets import Distribution
 from mcmclib.direct._uniforms import as_size, blocks, uniforms
 
 FOR_A_LIST = "For a list of probabilities, use discrete_inversion."
 
 
-def inversion(quantile: Any, size: int, rng: Seed = None) -> NDArray[Any]:
+def inversion(
+    quantile: Callable[[Floats], ArrayLike] | Distribution, size: int, rng: Seed = None
+) -> Array:
     """Draw by applying a quantile function to uniforms.
 
     Parameters
@@ -35,7 +39,7 @@ def inversion(quantile: Any, size: int, rng: Seed = None) -> NDArray[Any]:
     >>> print(f"{draws.mean():.1f}")
     2.0
     """
-    function = getattr(quantile, "ppf", None) or getattr(quantile, "icdf", quantile)
+    function: Any = getattr(quantile, "ppf", None) or getattr(quantile, "icdf", quantile)
     remedy = advice_if_not_called(quantile) or advice_on_function(function, 1, lambda: FOR_A_LIST)
     if law_method(quantile) not in ("", "ppf"):
         remedy = "The inverse of the distribution function is what SciPy calls ppf."

@@ -54,7 +54,12 @@ def polar(size: int, rng: Seed = None) -> Floats:
 
 
 def multivariate_normal(
-    mean: ArrayLike, covariance: ArrayLike, size: int, rng: Seed = None, *, method: str = "cholesky"
+    mean: ArrayLike,
+    covariance: ArrayLike,
+    size: int,
+    rng: Seed = None,
+    *,
+    method: str = "cholesky",
 ) -> Floats:
     """Draw ``mean + C z``, where z is standard normal and ``C @ C.T`` is the covariance.
 

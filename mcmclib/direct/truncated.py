@@ -9,7 +9,7 @@ passes through them: each loop asks whether to *reject*, which is false of NaN.
 """
 
 import math
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.random import Generator
@@ -20,6 +20,8 @@ from mcmclib._compile.parts import inlined, jitable
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import Seed, as_count, as_floats, as_rng, brief
 from mcmclib.direct._uniforms import as_size
+
+Row: TypeAlias = Floats | list[float]  # the interpreter is faster with a list
 
 FEW = 50  # draws, which the interpreter makes in less time than it takes to find compiled code
 
@@ -89,7 +91,7 @@ def truncated_draw(lower: float, upper: float, mean: float, sd: float, rng: Gene
     return lower if x < lower else upper if x > upper else x  # rounding may overstep a bound
 
 
-def fill_truncated(out: Floats, lower: Any, upper: Any, mean: Any, sd: Any, rng: Generator) -> None:
+def fill_truncated(out: Floats, lower: Row, upper: Row, mean: Row, sd: Row, rng: Generator) -> None:
     """Fill `out` with draws. Each parameter has an entry for every draw, or one for all."""
     for i in range(len(out)):
         out[i] = truncated_draw(
@@ -139,10 +141,10 @@ def truncated_normal(
     [-50.0, 100.0]
     """
     generator = as_rng(rng)
-    given: tuple[Any, ...] = (lower, upper, mean, sd)
-    if size is None and all(isinstance(value, float | int) for value in given):
+    given = [float(x) for x in (lower, upper, mean, sd) if isinstance(x, float | int)]
+    if size is None and len(given) == 4:
         # A Gibbs update asks for one draw at a time, and arrays would be ten times as slow.
-        low, high, center, spread = map(float, given)
+        low, high, center, spread = given
         if low < high and math.isfinite(center) and 0 < spread < math.inf:
             return truncated_draw(low, high, center, spread, generator)
 
@@ -159,7 +161,7 @@ def truncated_normal(
 
 
 def _as_parameters(
-    lower: Any, upper: Any, mean: Any, sd: Any, size: Any
+    lower: object, upper: object, mean: object, sd: object, size: object
 ) -> tuple[list[Floats], tuple[int, ...]]:
     """The four parameters as arrays, and the shape of the result."""
     if lower is None or upper is None:

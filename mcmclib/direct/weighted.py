@@ -1,13 +1,18 @@
 """Draws from one law, weighted to stand for another, and the estimates that they give."""
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from mcmclib._compile.states import Floats
+from mcmclib._compile.states import Array, Floats
 from mcmclib._inputs.arguments import as_floats, brief, warn, warn_if_probabilities
 from mcmclib.direct.estimate import Estimate
+
+#: A function that takes all the draws at once, or its values at them.
+Integrand: TypeAlias = Callable[[Array], ArrayLike] | ArrayLike
 
 _REMEDY = "Use a proposal that is closer to the target and has heavier tails, or more draws."
 
@@ -42,7 +47,7 @@ class WeightedDraws:
     0.75 0.33
     """
 
-    def __init__(self, draws: Any, log_weights: Any) -> None:
+    def __init__(self, draws: ArrayLike, log_weights: ArrayLike) -> None:
         checked = as_floats("draws", draws)
         whole = np.asarray(draws).dtype.kind in "iu"  # kept whole, so that f may index with them
         self.draws = np.array(draws if whole else checked)
@@ -77,7 +82,7 @@ class WeightedDraws:
             return 0.0
         return float(1 / np.square(self.weights).sum())
 
-    def mean(self, f: Any = None) -> Estimate:
+    def mean(self, f: Integrand | None = None) -> Estimate:
         """The self-normalized estimate of the target's mean of f: sum(w f) / sum(w).
 
         Neither density needs its constant.
@@ -99,10 +104,10 @@ class WeightedDraws:
         error = np.sqrt(np.square(terms).sum(axis=-1)) * np.exp(log_scale)
         if not _warn_if_dominated(w):
             _warn_if_dominated(terms)
-        error = unknown_if_silent(error, terms, "f has one value at all the draws that count")
+        error = nan_if_all_zero(error, terms, "f has one value at all the draws that count")
         return Estimate((origin + shift)[..., 0], error, np.zeros_like(error))
 
-    def integral(self, f: Any = None) -> Estimate:
+    def integral(self, f: Integrand | None = None) -> Estimate:
         """The plain, unbiased estimate of the integral of f times the target: sum(w f) / n.
 
         If both densities are normalized, this is the target's mean of f. If not, it is that mean
@@ -116,17 +121,18 @@ class WeightedDraws:
         terms, log_scale = _scaled_terms(self._values(f), self.log_weights)
         error = terms.std(axis=-1, ddof=1) / math.sqrt(len(self.draws))
         _warn_if_dominated(terms)
-        error = unknown_if_silent(error, terms, "f or the weight is 0 at every draw")
+        error = nan_if_all_zero(error, terms, "f or the weight is 0 at every draw")
         return Estimate(terms.mean(axis=-1), error, log_scale)
 
     def constant_ratio(self) -> Estimate:
         """The target's normalizing constant over the proposal's, estimated by the mean weight."""
         return self.integral(np.ones(len(self.draws)))
 
-    def _values(self, f: Any) -> Floats:
+    def _values(self, f: Integrand | None) -> Floats:
         """The values of f, with the draws along the last axis."""
-        given = self.draws if f is None else f
-        if callable(f):
+        if not callable(f):
+            given = self.draws if f is None else f
+        else:
             try:
                 given = f(self.draws.copy())
             except (TypeError, ValueError) as error:
@@ -179,12 +185,12 @@ def _warn_if_dominated(terms: Floats) -> bool:
     return bool(share > 0.5)
 
 
-def unknown_if_silent(error: Floats, terms: Floats, reason: str) -> Floats:
-    """NaN where every term is 0, since an error of 0 would claim that the answer is exact."""
-    silent = ~terms.any(axis=-1)
-    if silent.any():
+def nan_if_all_zero(error: Floats, terms: Floats, reason: str) -> Floats:
+    """`error`, with NaN and a warning where every term is 0. An error of 0 would mean exact."""
+    all_zero = ~terms.any(axis=-1)
+    if all_zero.any():
         warn(
             f"The standard error is unknown (NaN), because {reason}. For a rare event, move the "
             "proposal toward it."
         )
-    return np.where(silent, np.nan, error)
+    return np.where(all_zero, np.nan, error)

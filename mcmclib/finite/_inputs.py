@@ -1,33 +1,44 @@
 """Checks of what a user gives to a finite chain: matrices, names of states, laws and values."""
 
 import contextlib
+import math
 from collections import Counter
-from collections.abc import Hashable, Mapping, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, Protocol, SupportsFloat, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
-from mcmclib._compile.states import Floats
-from mcmclib._inputs.arguments import as_floats, brief
+from mcmclib._compile.states import Array, Floats, State
+from mcmclib._inputs.arguments import as_floats, brief, warn_if_probabilities
 from mcmclib._inputs.functions import require_function
 from mcmclib._inputs.returns import returned_number
+from mcmclib._inputs.targets import require_log_density, scipy_log_density
 
-States: TypeAlias = tuple[Any, ...]
+
+class HasArray(Protocol):
+    def __array__(self) -> Array: ...
+
+
+States: TypeAlias = tuple[State, ...]
+#: An array, a DataFrame or nested lists. `ArrayLike` would refuse [[0, 1], [0.5, 0.5]].
+Matrix: TypeAlias = HasArray | Sequence[Iterable[SupportsFloat]]
+#: A number for each state: in the order of the states, by state, or as a function of the state.
+Values: TypeAlias = ArrayLike | Mapping[State, float] | Callable[[State], SupportsFloat]
 
 SUM_TOLERANCE = 1e-6  # lets float32 through, but not 0.333 for 1/3
 ROUNDING = 1e-12  # 1 - 0.9 - 0.1 is slightly negative
 
 
-def as_label(value: Any) -> Any:
+def as_label(value: object) -> object:
     """A state in plain Python, so that it prints well and can be looked up."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     return tuple(map(as_label, value)) if isinstance(value, list | tuple) else value
 
 
-def as_states(states: Any, size: int) -> States:
+def as_states(states: object, size: int) -> States:
     """One distinct label for each row. They are 0, 1, ... unless given."""
     if states is None:
         return tuple(range(size))
@@ -46,7 +57,7 @@ def as_states(states: Any, size: int) -> States:
     return labels
 
 
-def _unframed(name: str, frame: Any, states: Any) -> tuple[Any, Any]:
+def _aligned_frame(name: str, frame: Any, states: object) -> tuple[object, object]:
     """A DataFrame with its rows and columns in the same order, and the states in that order."""
     rows, columns = list(frame.index), list(frame.columns)
     unlabeled = list(range(len(rows)))
@@ -64,10 +75,10 @@ def _unframed(name: str, frame: Any, states: Any) -> tuple[Any, Any]:
     return frame, (columns if rows == unlabeled else rows) if states is None else states
 
 
-def as_square(name: str, matrix: Any, states: Any) -> tuple[Floats, States]:
+def as_square(name: str, matrix: object, states: object) -> tuple[Floats, States]:
     """A fresh square matrix with no negative entry, and the states that label it."""
     if hasattr(matrix, "columns") and hasattr(matrix, "iloc"):
-        matrix, states = _unframed(name, matrix, states)
+        matrix, states = _aligned_frame(name, matrix, states)
     array = as_floats(name, matrix.toarray() if hasattr(matrix, "toarray") else matrix)
     if array.ndim != 2 or array.shape[0] != array.shape[1] or array.size == 0:
         raise ValueError(
@@ -88,7 +99,7 @@ def row_name(i: int, states: States) -> str:
     return f"row {i}" if states[i] == i else f"row {i} (state {brief(states[i])})"
 
 
-def as_transitions(name: str, matrix: Any, states: Any) -> tuple[Floats, States]:
+def as_transitions(name: str, matrix: object, states: object) -> tuple[Floats, States]:
     """A fresh transition matrix, and the states that label it."""
     P, labels = as_square(name, matrix, states)
     sums = P.sum(axis=1)
@@ -110,7 +121,7 @@ def as_transitions(name: str, matrix: Any, states: Any) -> tuple[Floats, States]
     return P, labels
 
 
-def as_weights(weights: Any, states: Any) -> tuple[Floats, States]:
+def as_graph(weights: object, states: object) -> tuple[Floats, States]:
     """The weights of an undirected graph in which every state has an edge."""
     W, labels = as_square("weights", weights, states)
     for i, j in np.argwhere(~np.isclose(W, W.T, rtol=SUM_TOLERANCE, atol=0))[:1]:
@@ -131,7 +142,7 @@ def as_values(name: str, values: Any, states: States, *, allow_infinite: bool = 
     """One number per state, from a sequence, a function of the state, a dict or a Series."""
     if callable(values):
         require_function(name, values, 1, "a number for each state, or a function of the state")
-        values = [_number(name, values(x), x) for x in states]
+        values = [_returned_value(name, values(x), x) for x in states]
     elif isinstance(values, Mapping) or _is_labeled_series(values, states):
         given = dict(values.items())
         if set(given) != set(states):
@@ -149,7 +160,7 @@ def as_values(name: str, values: Any, states: States, *, allow_infinite: bool = 
     return array
 
 
-def _number(name: str, value: Any, x: Any) -> float:
+def _returned_value(name: str, value: object, x: State) -> float:
     # An indicator is a fine function to average, but True is no log density.
     if isinstance(value, bool | np.bool_) and name != "log_density":
         return float(value)
@@ -162,7 +173,7 @@ def _is_labeled_series(values: Any, states: States) -> bool:
     return set(values.index) == set(states) or list(values.index) != list(range(len(values)))
 
 
-def as_law(name: str, law: Any, states: States) -> Floats:
+def as_law(name: str, law: object, states: States) -> Floats:
     """A probability for each state. A dict may leave out those that are 0."""
     if isinstance(law, Mapping):
         law = dict.fromkeys(states, 0.0) | dict(law)
@@ -176,9 +187,30 @@ def as_law(name: str, law: Any, states: States) -> Floats:
     return p / p.sum()
 
 
-def as_array(states: States) -> NDArray[Any]:
+def as_array(states: States) -> Array:
     """The states as an array to index: numbers, rows of numbers, or else objects."""
     with contextlib.suppress(ValueError):  # tuples of different lengths
         if (array := np.array(states)).dtype.kind in "biuf":
             return array
     return np.fromiter(states, dtype=object)
+
+
+def as_log_weights(log_density: object, states: States) -> Floats:
+    """The log density at each state: finite, or -inf where the target is 0."""
+    if callable(log_density):
+        require_log_density("log_density", log_density)
+    log_density = scipy_log_density(log_density) or log_density
+    with np.errstate(divide="ignore"):
+        log_p = as_values("log_density", log_density, states, allow_infinite=True)
+    if log_p.max() == math.inf:
+        raise ValueError(
+            f"log_density is +inf at state {brief(states[log_p.argmax()])}. "
+            "It must be a finite number, or -np.inf where the target is 0."
+        )
+    if log_p.max() == -math.inf:
+        raise ValueError(
+            f"log_density is -inf at every state of {brief(list(states))}. "
+            "Pass states= if the target lives on other values."
+        )
+    warn_if_probabilities("log_density", log_p)
+    return log_p

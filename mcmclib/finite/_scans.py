@@ -3,7 +3,6 @@
 import functools
 import itertools
 from collections import defaultdict
-from typing import Any
 
 import numpy as np
 
@@ -16,8 +15,8 @@ SYNONYMS = {"fixed": "systematic", "palindrome": "palindromic"}  # the words tha
 MOST_SHUFFLED = 8  # updates whose orders can all be averaged over
 
 
-def as_scan(scan: Any, weights: Any) -> str:
-    """Refuse an unknown scan, and weights that it would ignore."""
+def as_scan(scan: str, weights: object) -> str:
+    """The scan's standard name. It refuses an unknown scan, and weights that go unused."""
     as_option("scan", scan, (*SCANS, *SYNONYMS))
     if scan != "random" and weights is not None:
         raise ValueError(
@@ -27,8 +26,8 @@ def as_scan(scan: Any, weights: Any) -> str:
     return SYNONYMS.get(scan, scan)
 
 
-def as_points(states: Any) -> States:
-    """Distinct tuples of one length."""
+def as_points(states: object) -> States:
+    """The states of a Gibbs sampler, which must be distinct tuples of one length."""
     listed = as_list("states", states, "[(0, 1), (0, 0), (1, 0)]")
     points = as_states(listed, len(listed))
     if not all(isinstance(x, tuple) and len(x) == len(points[0]) > 0 for x in points):
@@ -39,7 +38,7 @@ def as_points(states: Any) -> States:
     return points
 
 
-def as_blocks(blocks: Any, d: int) -> list[list[int]]:
+def as_blocks(blocks: object, d: int) -> list[list[int]]:
     """The coordinates that each update draws."""
     listed = range(d) if blocks is None else as_list("blocks", blocks, "[0, [1, 2]]")
     groups = [as_indices("blocks", b if np.iterable(b) else [b]).tolist() for b in listed]
@@ -71,7 +70,7 @@ def _metropolized(w: Floats) -> Floats:
     return P + np.diag(np.where(stay > 1e-14, stay, 0))
 
 
-def scan_matrix(updates: list[Floats], scan: str, weights: Any) -> Floats:
+def scan_matrix(updates: list[Floats], scan: str, weights: object) -> Floats:
     """The matrix of one step of a scan. Laws are rows, so P1 and then P2 is P1 @ P2."""
     if scan == "random":
         return np.average(updates, axis=0, weights=as_weights("weights", weights, len(updates)))
@@ -88,8 +87,8 @@ def _average_over_orders(updates: list[Floats]) -> Floats:
             f"are {len(updates)}. Group coordinates with blocks=, or use another scan."
         )
     # A random order of a set is a random member, and then a random order of the others.
-    mean: dict[frozenset[int], Any] = {frozenset(): np.eye(len(updates[0]))}
+    mean = {frozenset[int](): np.eye(len(updates[0]))}
     for size in range(1, len(updates) + 1):
         sets = map(frozenset, itertools.combinations(range(len(updates)), size))
-        mean = {s: sum(updates[j] @ mean[s - {j}] for j in s) / size for s in sets}
+        mean = {s: sum((updates[j] @ mean[s - {j}] for j in s), np.zeros(1)) / size for s in sets}
     return mean.popitem()[1]

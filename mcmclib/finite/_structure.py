@@ -16,11 +16,6 @@ def communicating_classes(P: Floats) -> list[Rows]:
     return sorted((np.flatnonzero(label == k) for k in range(count)), key=lambda rows: rows[0])
 
 
-def is_closed(P: Floats, rows: Rows) -> bool:
-    """Whether no move leads out of these states."""
-    return not np.delete(P[rows], rows, axis=1).any()
-
-
 def period(P: Floats) -> int:
     """The period of an irreducible matrix."""
     from scipy.sparse import csgraph, csr_array

@@ -1,21 +1,21 @@
-"""The finite Markov chain, and the questions that can be put to it."""
+"""The finite Markov chain, with its laws, times and variances computed exactly."""
 
 import math
 from bisect import bisect_right
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
-from mcmclib._compile.states import Floats
+from mcmclib._compile.states import Array, Floats, State
 from mcmclib._inputs.arguments import Seed, as_count, as_flag, as_number, as_option, as_rng, brief
 from mcmclib._inputs.fixed import Fixed
-from mcmclib._inputs.memory import available_memory
+from mcmclib._inputs.memory import require_memory
+from mcmclib._inputs.targets import Distribution
 from mcmclib.acceptance import RULES
-from mcmclib.finite import _algebra, _hastings, _inputs, _scans, _structure
-from mcmclib.finite._inputs import States
+from mcmclib.finite import _algebra, _inputs, _scans, _structure
+from mcmclib.finite._inputs import Matrix, States, Values
 
 
 class FiniteChain(Fixed):
@@ -49,13 +49,13 @@ class FiniteChain(Fixed):
     _final = ("step",)
     _override_remedy = "Make a FiniteChain from the matrix that you want."
 
-    def __init__(self, P: Any, states: Any = None) -> None:
+    def __init__(self, P: Matrix, states: Iterable[State] | None = None) -> None:
         self._P, self._states = _inputs.as_transitions("P", P, states)
         self._P.flags.writeable = False  # answers are cached
         self._rows = {state: i for i, state in enumerate(self._states)}
 
     @classmethod
-    def from_graph(cls, weights: Any, states: Any = None) -> "FiniteChain":
+    def from_graph(cls, weights: Matrix, states: Iterable[State] | None = None) -> "FiniteChain":
         """The walk that picks an edge with probability proportional to its weight.
 
         `weights` is symmetric, with 0 for no edge. A loop is a diagonal entry, and counts once.
@@ -65,13 +65,17 @@ class FiniteChain(Fixed):
         >>> FiniteChain.from_graph([[0, 1, 0], [1, 0, 3], [0, 3, 0]]).stationary()
         array([0.125, 0.5  , 0.375])
         """
-        W, labels = _inputs.as_weights(weights, states)
+        W, labels = _inputs.as_graph(weights, states)
         W /= W.max(axis=1, keepdims=True)  # so that the sums cannot overflow
         return cls(W / W.sum(axis=1, keepdims=True), labels)
 
     @classmethod
     def metropolis_hastings(
-        cls, log_density: Any, Q: Any, rule: str = "metropolis", states: Any = None
+        cls,
+        log_density: Values | Distribution,
+        Q: "Matrix | FiniteChain",
+        rule: str = "metropolis",
+        states: Iterable[State] | None = None,
     ) -> "FiniteChain":
         """The exact chain of a Metropolis-Hastings sampler.
 
@@ -95,20 +99,26 @@ class FiniteChain(Fixed):
         """
         accept = RULES[as_option("rule", rule, RULES)]
         if isinstance(Q, FiniteChain):
-            Q, states = Q.P, Q.states if states is None else states
+            states, Q = Q.states if states is None else states, Q.P
         Q, labels = _inputs.as_transitions("Q", Q, states)
-        log_p = _hastings.as_log_weights(log_density, labels)
-        return cls(_hastings.hastings_matrix(log_p, Q, accept), labels)
+        log_p = _inputs.as_log_weights(log_density, labels)
+        log_Q, A = _algebra.log_of(Q), np.ones_like(Q)
+        for x, y in zip(*np.nonzero(Q), strict=True):
+            if log_p[x] > -math.inf:
+                A[x, y] = accept((log_p[y] - log_p[x]) + (log_Q[y, x] - log_Q[x, y]))
+        # Where r = 1 up to rounding, a rejection of 1e-16 would hide that the chain is periodic.
+        A[A > 1 - 1e-14] = 1
+        return cls(Q * A + np.diag((Q * (1 - A)).sum(axis=1)), labels)  # a rejection stays put
 
     @classmethod
     def gibbs(
         cls,
-        log_density: Any,
-        states: Any,
+        log_density: Values | Distribution,
+        states: Iterable[State],
         scan: str = "systematic",
         *,
-        blocks: Any = None,
-        weights: Any = None,
+        blocks: Iterable[int | Iterable[int]] | None = None,
+        weights: ArrayLike | None = None,
         metropolized: bool = False,
     ) -> "FiniteChain":
         """The exact chain of a Gibbs sampler.
@@ -139,7 +149,7 @@ class FiniteChain(Fixed):
         """
         scan, metropolized = _scans.as_scan(scan, weights), as_flag("metropolized", metropolized)
         points = _scans.as_points(states)
-        log_p = _hastings.as_log_weights(log_density, points)
+        log_p = _inputs.as_log_weights(log_density, points)
         groups = _scans.as_blocks(blocks, len(points[0]))
         updates = [_scans.update_matrix(log_p, points, group, metropolized) for group in groups]
         return cls(_scans.scan_matrix(updates, scan, weights), points)
@@ -186,11 +196,11 @@ class FiniteChain(Fixed):
         log_flow = self._log_pi[:, None] + _algebra.log_of(self._P)
         return bool(np.allclose(log_flow, log_flow.T, rtol=0, atol=1e-6))
 
-    def power(self, n: int) -> Floats:
+    def power(self, n: int | np.integer) -> Floats:
         """The matrix of n-step probabilities, P to the power n."""
         return _algebra.power(self._P, as_count("n", n, 0))
 
-    def law(self, n: int, start: Any) -> Floats:
+    def law(self, n: int | np.integer, start: Hashable | Values) -> Floats:
         """The law after n steps from `start`, which is a state or a law (an array or a dict)."""
         n, p = as_count("n", n, 0), self._start_law(start)
         if n > len(p):
@@ -199,7 +209,7 @@ class FiniteChain(Fixed):
             p = p @ self._P
         return p
 
-    def forecast(self, values: Any, n: int = 1) -> Floats:
+    def forecast(self, values: Values, n: int | np.integer = 1) -> Floats:
         """The mean of f after n steps, from each start: the vector P^n f.
 
         `values` gives f: a number for each state (an array or a dict), or a function of the state.
@@ -240,7 +250,7 @@ class FiniteChain(Fixed):
         """The chain (I + P) / 2, which first tosses a coin to decide whether to step at all."""
         return FiniteChain((np.eye(len(self._P)) + self._P) / 2, self._states)
 
-    def eigenvalues(self) -> NDArray[Any]:
+    def eigenvalues(self) -> Array:
         """The eigenvalues, from 1 down in order of modulus. They are complex only if need be."""
         blocks = [self._block(rows) for rows in self._classes]
         if self.is_irreducible and self.is_reversible:
@@ -251,7 +261,7 @@ class FiniteChain(Fixed):
         values = np.real_if_close(values, tol=1e4)
         return values[np.lexsort((-values.imag, -values.real, -np.abs(values).round(12)))]
 
-    def total_variation(self, n: int, start: Any = None) -> float:
+    def total_variation(self, n: int | np.integer, start: Hashable | Values = None) -> float:
         """The distance from the stationary law after n steps, by default from the worst start."""
         laws = self.power(n) if start is None else self.law(n, start)
         return _algebra.distance(laws, self.stationary())
@@ -268,14 +278,14 @@ class FiniteChain(Fixed):
             )
         return _algebra.mixing_time(self._P, pi, float(epsilon))
 
-    def hitting_times(self, state: Any) -> Floats:
+    def hitting_times(self, state: Hashable | ArrayLike) -> Floats:
         """The mean number of steps to reach `state`, from each start.
 
         It is 0 from `state` itself, and infinite wherever the chain may never get there.
         """
         return _algebra.hitting_times(self._P, self._row("state", state))
 
-    def asymptotic_variance(self, values: Any) -> float:
+    def asymptotic_variance(self, values: Values) -> float:
         """The limit of n times the variance of the mean of f over n steps.
 
         `values` gives f, as in `forecast`. The chain may be periodic, or not reversible.
@@ -284,23 +294,19 @@ class FiniteChain(Fixed):
         rows = self._closed[0]
         return _algebra.asymptotic_variance(self._block(rows), pi[rows], f[rows])
 
-    def step(self, x: Any, rng: Seed = None) -> Any:
+    def step(self, x: State, rng: Seed = None) -> State:
         """Draw the state that follows `x`. This method is a kernel for `sample`."""
         return self._states[bisect_right(self._cdfs[self._row("x", x)], as_rng(rng).random())]
 
-    def simulate(self, n: int, start: Any, *, rng: Seed = None) -> NDArray[Any]:
+    def simulate(self, n: int | np.integer, start: Hashable | Values, *, rng: Seed = None) -> Array:
         """The states after steps 1 to n. As in `sample`, the start is not among them.
 
         `start` is a state, or a law from which to draw one.
         """
         n, p, generator = as_count("n", n), self._start_law(start), as_rng(rng)
         labels = _inputs.as_array(self._states)
-        needed = n * (16 + labels[:1].nbytes)
-        if needed > 2**26 and needed > available_memory():
-            raise MemoryError(
-                f"A path of n = {n:,} steps would take {needed / 1e9:,.1f} GB, more than is free. "
-                "Use a smaller n, or sample(chain.step, ...) with thin= or record=."
-            )
+        remedy = "Use a smaller n, or sample(chain.step, ...) with thin= or record=."
+        require_memory(f"A path of n = {n:,} steps", n * (16 + labels[:1].nbytes), remedy)
         row = int(p.argmax() if p.max() == 1 else generator.choice(len(p), p=p))
         path, cdfs = np.empty(n, dtype=np.intp), self._cdfs
         for i, u in enumerate(generator.random(n)):
@@ -313,7 +319,7 @@ class FiniteChain(Fixed):
 
     @cached_property
     def _closed(self) -> list[_structure.Rows]:
-        return [rows for rows in self._classes if _structure.is_closed(self._P, rows)]
+        return [rows for rows in self._classes if not np.delete(self._P[rows], rows, 1).any()]
 
     @cached_property
     def _log_pi(self) -> Floats:
@@ -334,7 +340,7 @@ class FiniteChain(Fixed):
     def _named(self, rows: _structure.Rows) -> States:
         return tuple(self._states[i] for i in rows)
 
-    def _row(self, name: str, state: Any) -> int:
+    def _row(self, name: str, state: object) -> int:
         label = _inputs.as_label(state)
         if isinstance(label, Hashable) and label in self._rows:
             return self._rows[label]
@@ -343,7 +349,7 @@ class FiniteChain(Fixed):
             f"Use one of {brief(list(self._states))}."
         )
 
-    def _start_law(self, start: Any) -> Floats:
+    def _start_law(self, start: object) -> Floats:
         listed = isinstance(_inputs.as_label(start), tuple)
         if hasattr(start, "items") or (listed and _inputs.as_label(start) not in self._rows):
             return _inputs.as_law("start", start, self._states)

@@ -4,14 +4,12 @@ Simulations are in color, and whatever is exact is black.
 """
 
 from mcmclib.plots.chains import chain, metro_map, transition_matrix
-from mcmclib.plots.densities import density
-from mcmclib.plots.histograms import histogram
+from mcmclib.plots.histograms import density, histogram
 from mcmclib.plots.lattices import spins
 from mcmclib.plots.mixtures import co_clustering, mixture_density
 from mcmclib.plots.packings import disks, radial_distribution
 from mcmclib.plots.plane import path, scatter
-from mcmclib.plots.ranks import rank
-from mcmclib.plots.series import acf, exact_line, running_mean, trace
+from mcmclib.plots.series import acf, exact_line, rank, running_mean, trace
 from mcmclib.plots.shares import pmf
 from mcmclib.plots.style import panels, use_style
 

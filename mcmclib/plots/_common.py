@@ -1,21 +1,22 @@
 """What the figures share: reading draws, choosing a view, ticks and colors, and the legend."""
 
 import math
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FixedLocator, MaxNLocator
+from matplotlib.typing import ColorType
+from numpy.typing import ArrayLike
 
-from mcmclib._compile.states import Floats
+from mcmclib._compile.states import Array, Floats, Ints
 from mcmclib._inputs.arguments import as_floats, brief
-from mcmclib.diagnostics._axes import check_axes, known_chains
+from mcmclib.diagnostics._axes import Draws, check_axes, known_chains
 from mcmclib.diagnostics._draws import as_chains
 from mcmclib.plots._targets import LEVELS, view
 
 
-def scalar_chains(draws: Any, *, in_sequence: bool = True) -> Floats:
+def scalar_chains(draws: Draws, *, in_sequence: bool = True) -> Floats:
     """The draws of one number, with shape ``(chains, n)``."""
     x = as_chains(draws, in_sequence=in_sequence)
     if x[0, 0].size > 1:
@@ -27,8 +28,8 @@ def scalar_chains(draws: Any, *, in_sequence: bool = True) -> Floats:
     return x.reshape(x.shape[:2])
 
 
-def named_chains(draws: Any, *, in_sequence: bool = True) -> tuple[list[str], Any] | None:
-    """If the draws are names: the names, and each draw's place among them as ``(chains, n)``."""
+def named_chains(draws: Draws, *, in_sequence: bool = True) -> tuple[list[str], Array] | None:
+    """The names drawn, and each draw's index among them as ``(chains, n)``. None for numbers."""
     known = known_chains(draws)
     try:
         x = np.asarray(draws if known is None else known)
@@ -55,7 +56,7 @@ class _NamedTicks(FixedLocator):
         self.names = names
 
 
-def place_names(axis: Axis, names: list[str]) -> Any:
+def place_names(axis: Axis, names: list[str]) -> Ints:
     """Write `names` along `axis`, and return their positions. Names already there stay put."""
     ticks = axis.get_major_locator()
     every = list(dict.fromkeys([*(ticks.names if isinstance(ticks, _NamedTicks) else []), *names]))
@@ -72,7 +73,7 @@ def whole_ticks(axis: Axis) -> None:
         ticks.set_params(integer=True)
 
 
-def as_limits(limits: Any, dimension: int = 1) -> Floats:
+def as_limits(limits: ArrayLike, dimension: int = 1) -> Floats:
     """A (low, high) pair, or in two dimensions a pair of them."""
     array = as_floats("limits", limits)
     if array.shape != (2,) * dimension or (array[..., 0] >= array[..., 1]).any():
@@ -92,7 +93,7 @@ def range_of(x: Floats, whole: bool = False) -> tuple[float, float]:
     return low, high
 
 
-def next_color(ax: Axes, color: Any = None) -> Any:
+def next_color(ax: Axes, color: ColorType | None = None) -> ColorType:
     """`color`, or else the next of the axes' cycle, which lines and bars then share."""
     if color is not None:
         return color
@@ -101,7 +102,9 @@ def next_color(ax: Axes, color: Any = None) -> Any:
     return line.get_color()
 
 
-def chain_colors(ax: Axes, chains: int, label: str | None, color: Any) -> list[Any]:
+def chain_colors(
+    ax: Axes, chains: int, label: str | None, color: ColorType | None
+) -> list[ColorType]:
     """A color for each chain: the same one if they are to be known by one label."""
     if label is not None:
         color = next_color(ax, color)

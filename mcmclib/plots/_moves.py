@@ -1,23 +1,24 @@
 """The frames of an animation of proposals: one move at a time, over the target."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch
+from numpy.typing import ArrayLike
 
 from mcmclib._compile.states import Floats
+from mcmclib._inputs.targets import LogDensity
 from mcmclib.extend import State
 from mcmclib.plots._common import as_limits, range_of
-from mcmclib.plots._targets import Law, survey_integers, survey_line
+from mcmclib.plots._targets import Law
 from mcmclib.plots.histograms import curve_of
 from mcmclib.plots.plane import HEIGHT, contours, padded, with_target
-from mcmclib.plots.shares import check_count
-from mcmclib.plots.style import BLUE, EXACT_CURVE, EXACT_DOTS, GREEN, RED, panels
+from mcmclib.plots.style import BLUE, EXACT_CURVE, EXACT_DOTS, GREEN, RED, Style, panels
 
-CHAIN: dict[str, Any] = {"color": BLUE, "marker": "o", "markersize": 3.5, "linewidth": 1}
-REJECTED: dict[str, Any] = {"color": RED, "marker": "x", "markersize": 5, "linestyle": ""}
+CHAIN: Style = {"color": BLUE, "marker": "o", "markersize": 3.5, "linewidth": 1}
+REJECTED: Style = {"color": RED, "marker": "x", "markersize": 5, "linestyle": ""}
 
 
 class Move(NamedTuple):
@@ -32,7 +33,7 @@ class Move(NamedTuple):
 class Scene:
     """What all the frames share, so that the view stays still and the target is surveyed once."""
 
-    def __init__(self, moves: Sequence[Move], target: Any, limits: Any) -> None:
+    def __init__(self, moves: Sequence[Move], target: LogDensity, limits: ArrayLike | None) -> None:
         self.moves, self.law = moves, Law(target)
         visited = [moves[0].x, *(move.y if move.accepted else move.x for move in moves)]
         self.path = np.array(visited, dtype=float).reshape(len(visited), -1)
@@ -44,10 +45,13 @@ class Scene:
             box = with_target(self.law, box)
         else:
             self.whole = np.asarray(moves[0].x).dtype.kind in "iub"
-            box = self._survey(*box[0])
+            ends = np.append(box, self.law.survey(box[0, 0], box[0, 1], self.whole))
+            box = np.array([[ends.min(), ends.max()]])
         self.box = self._view(box) if limits is None else as_limits(limits, len(box)).reshape(-1, 2)
         if not self.planar:
-            self.curve = self._curve(*self.box[0])
+            low, high = self.box[0]
+            x, y = self.law.masses(low, high) if self.whole else curve_of(self.law, low, high)
+            self.curve = (x[y > 0], y[y > 0]) if self.whole else (x, y)
 
     def draw(self, step: int) -> None:
         """A new figure of the first `step` moves, with the last of them as an arrow."""
@@ -61,15 +65,6 @@ class Scene:
         )
         ax.figure.legend(loc="outside lower center", ncols=2)
 
-    def _survey(self, low: float, high: float) -> Floats:
-        """Normalize a target on the line, and return the range that holds it and the path."""
-        if self.whole:
-            found = survey_integers(self.law, int(low), int(high))
-        else:
-            found = survey_line(self.law, low, high)
-        self.law.log_normalizer, (left, right) = found
-        return np.array([[min(low, left), max(high, right)]])
-
     def _view(self, box: Floats) -> Floats:
         """`box` and the proposals near it. One wild proposal would shrink all else to a dot."""
         reach = np.diff(box).ravel() / 4
@@ -77,23 +72,12 @@ class Scene:
         points = np.vstack([box.T, near])
         return padded(np.column_stack([points.min(axis=0), points.max(axis=0)]))
 
-    def _curve(self, low: float, high: float) -> tuple[Floats, Floats]:
-        if not self.whole:
-            return curve_of(self.law, low, high, widen=False)
-        check_count(high - low + 1)
-        states = np.arange(np.ceil(low), np.floor(high) + 1)
-        heights = self._heights(states)
-        return states[heights > 0], heights[heights > 0]
-
-    def _heights(self, x: Floats) -> Floats:
-        log_p = self.law.log_density(x.astype(np.int64) if self.whole else x)
-        return np.exp(log_p - (self.law.log_normalizer or 0))
-
     def _line(self, step: int) -> Axes:
         left, right = panels(2)
         left.plot(*self.curve, **(EXACT_DOTS if self.whole else EXACT_CURVE))
         ends = np.r_[self.path[step - 1], self.proposed[step - 1]]
-        start, end = np.column_stack([ends, self._heights(ends)])
+        heights = self.law.heights(ends.astype(np.int64) if self.whole else ends)
+        start, end = np.column_stack([ends, heights])
         self._arrow(left, start, end, step)
         top = 1.1 * self.curve[1].max(initial=0) or 1
         left.set(xlim=self.box[0], ylim=(-top / 25, top), xlabel="$x$")
@@ -117,7 +101,7 @@ class Scene:
 
     def _arrow(self, ax: Axes, start: Floats, end: Floats, step: int) -> None:
         color, marker = (RED, "X") if self.rejected[step - 1] else (GREEN, "o")
-        style: dict[str, Any] = {"color": color, "linewidth": 1.6, "zorder": 4, "shrinkB": 5}
+        style: Style = {"color": color, "linewidth": 1.6, "zorder": 4, "shrinkB": 5}
         arrow = FancyArrowPatch(
             tuple(start), tuple(end), arrowstyle="->", mutation_scale=14, **style
         )

@@ -1,23 +1,27 @@
 """Turns each kind of target into normalized values that can be drawn."""
 
 import math
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
-from mcmclib._compile.states import Floats
+from mcmclib._compile.states import Array, Floats
 from mcmclib._inputs.returns import BadReturn, returned_number
 from mcmclib._inputs.targets import (
     BuiltInTarget,
+    function_of,
     is_discrete,
     require_log_density,
     scipy_log_density,
 )
+from mcmclib.direct._batches import states_in
+from mcmclib.extend import State
 from mcmclib.models.orion import OrionLaw
 from mcmclib.smc._path import Density
 
 # A view is chosen from these quantiles of a law.
 LEVELS = np.array([0.0005, 0.025, 0.975, 0.9995])
+MOST_STATES = 5000
 
 
 class Law:
@@ -37,48 +41,60 @@ class Law:
         The log density on each planar grid asked for so far. An animation asks for one many times.
     """
 
-    def __init__(self, target: Any) -> None:
-        owner = getattr(target, "__self__", None)
-        if isinstance(owner, BuiltInTarget) and target.__name__ == "log_density":
-            target = owner
+    def __init__(self, target: object) -> None:
         require_log_density("target", target)
-        self.discrete: bool | None = None
-        self.limits: Floats | None = None
-        self.log_normalizer: float | None = None
-        part = getattr(target, "_part", target)
-        self.stars: Floats | None = np.array(part.stars) if isinstance(part, OrionLaw) else None
-        self.grids: dict[Any, Floats] = {}
-        self._built_in = target if isinstance(target, BuiltInTarget) else None
+        self._function, self._is_scipy = function_of(target), bool(scipy_log_density(target))
         self._failure: Exception | None = None
-        self._vectorized = scipy_log_density(target)
-        self._function: Any = getattr(target, "log_density", target)
-        if isinstance(target, BuiltInTarget):
-            self.discrete = getattr(target, "discrete", None)
-            self.log_normalizer = getattr(target, "log_normalizer", None)
-            limits = getattr(target, "limits", None)
-            self.limits = None if limits is None else np.array(limits, dtype=float)
-        elif self._vectorized is not None:
+        self.grids: dict[tuple[float, ...], Floats] = {}
+        owner = getattr(self._function, "__self__", None)
+        is_ours = isinstance(owner, BuiltInTarget) and self._function == owner.log_density
+        self._built_in = owner if is_ours else None
+        part = getattr(self._built_in or target, "_part", target)
+        self.stars = np.array(part.stars) if isinstance(part, OrionLaw) else None
+        self.discrete: bool | None = getattr(self._built_in, "discrete", None)
+        self.log_normalizer: float | None = getattr(self._built_in, "log_normalizer", None)
+        limits = getattr(self._built_in, "limits", None)
+        self.limits = None if limits is None else np.array(limits, dtype=float)
+        if self._is_scipy:
             self.discrete, self.log_normalizer = is_discrete(target), 0.0
             self.limits = _scipy_limits(target)
 
-    def log_density(self, points: Any) -> Floats:
+    def log_density(self, points: Array) -> Floats:
         """The unnormalized log density at each point, and -inf wherever it has no value.
 
         A figure asks about points that no chain would visit, where a formula that is good enough
         for sampling may overflow or take the log of a negative number.
         """
         with np.errstate(all="ignore"):
-            if self._vectorized is not None:
-                values = np.asarray(self._vectorized(points), dtype=float).reshape(len(points))
+            if self._is_scipy:
+                values = np.asarray(self._function(points), dtype=float).reshape(len(points))
             elif self._built_in is not None and points.ndim == 2:
                 # Interpreted, a planar grid would keep a slider waiting.
                 values = Density(self._built_in, points)(points)
             else:
-                each = points.tolist() if points.ndim == 1 else points.copy()
-                values = np.array([self._at(x) for x in each])
+                values = np.array([self._at(x) for x in states_in(points.copy())])
         return np.where(values < math.inf, values, -math.inf)
 
-    def _at(self, x: Any) -> float:
+    def heights(self, points: Array) -> Floats:
+        """The normalized density at each point. `survey` comes first, if the normalizer is None."""
+        return np.exp(self.log_density(points) - (self.log_normalizer or 0))
+
+    def masses(self, low: float, high: float) -> tuple[Floats, Floats]:
+        """The whole numbers from `low` to `high`, and the probability of each."""
+        check_count(high - low + 1)
+        k = np.arange(math.ceil(low), math.floor(high) + 1, dtype=np.int64)
+        return k.astype(float), self.heights(k)
+
+    def survey(self, low: float, high: float, whole: bool = False) -> Floats:
+        """Find the normalizer, searching outward from (low, high). Return the range to show."""
+        found = (
+            _survey_integers(self, int(low), int(high)) if whole else _survey_line(self, low, high)
+        )
+        self.log_normalizer = found[0]
+        self.limits = np.array(found[1]) if self.limits is None else self.limits
+        return np.array(found[1])
+
+    def _at(self, x: State) -> float:
         try:
             return returned_number("The log density", self._function(x), x)
         except BadReturn:
@@ -96,7 +112,7 @@ class Law:
             ) from self._failure
 
 
-def _scipy_limits(distribution: Any) -> Floats | None:
+def _scipy_limits(distribution: object) -> Floats | None:
     quantile = getattr(distribution, "ppf", None) or getattr(distribution, "icdf", None)
     if quantile is not None:
         return np.array(view(quantile(LEVELS)))
@@ -106,14 +122,23 @@ def _scipy_limits(distribution: Any) -> Floats | None:
     return None
 
 
-def view(quantiles: Any) -> tuple[float, float]:
+def check_count(count: float) -> None:
+    """Refuse more states than a figure can tell apart."""
+    if count > MOST_STATES:
+        raise ValueError(
+            f"There are {count:,.0f} states, too many to draw one by one. "
+            "Show fewer, or use plots.histogram."
+        )
+
+
+def view(quantiles: Iterable[float]) -> tuple[float, float]:
     """The range to show, from the quantiles at `LEVELS`: all of a light tail, part of a heavy."""
     lowest, low, high, highest = map(float, quantiles)
     reach = (high - low) / 2 or math.inf
     return max(lowest, low - reach), min(highest, high + reach)
 
 
-def survey_line(law: Law, low: float, high: float) -> tuple[float, tuple[float, float]]:
+def _survey_line(law: Law, low: float, high: float) -> tuple[float, tuple[float, float]]:
     """The log normalizer of a density on the line, and the range to show.
 
     The search starts from (low, high) but covers the whole line. Were it to stop where the draws
@@ -145,8 +170,8 @@ def survey_line(law: Law, low: float, high: float) -> tuple[float, tuple[float, 
     return log_p.max() + math.log(cdf[-1]), view(np.interp(LEVELS, cdf / cdf[-1], x))
 
 
-def _coarse_intervals(x: Floats, log_p: Floats) -> Any:
-    """The intervals whose mass is in doubt, and those beside a peak that may be higher yet."""
+def _coarse_intervals(x: Floats, log_p: Floats) -> Array:
+    """The intervals to halve: those whose mass is uncertain, and those beside a sharp peak."""
     p, widths = np.exp(log_p - log_p.max()), np.diff(x)
     doubtful = widths * np.abs(np.diff(p)) > 2e-4 * (widths @ (p[:-1] + p[1:]) / 2)
     left, middle, right = log_p[:-2], log_p[1:-1], log_p[2:]
@@ -156,7 +181,7 @@ def _coarse_intervals(x: Floats, log_p: Floats) -> Any:
     return doubtful
 
 
-def survey_integers(law: Law, low: int, high: int) -> tuple[float, tuple[float, float]]:
+def _survey_integers(law: Law, low: int, high: int) -> tuple[float, tuple[float, float]]:
     """The log normalizer of a mass function on all the integers, and the range to show."""
     remedy = "List the states, as in states=range(1, 7), or return -np.inf outside them."
     for reach in (1_000, 100_000):

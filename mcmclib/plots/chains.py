@@ -7,18 +7,19 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyArrowPatch
 from matplotlib.path import Path
+from numpy.typing import ArrayLike
 
-from mcmclib._compile.states import Floats
+from mcmclib._compile.states import Array, Floats
 from mcmclib._inputs.arguments import as_flag, as_floats
 from mcmclib.finite import FiniteChain
-from mcmclib.finite._inputs import as_law
+from mcmclib.finite._inputs import Matrix, Values, as_law
 from mcmclib.models.metro import STATIONS
-from mcmclib.plots.style import BLUE, EXACT, GRAY, GREEN, ORANGE, SKY, axes_or_new
+from mcmclib.plots.style import BLUE, EXACT, GRAY, GREEN, ORANGE, SKY, Style, axes_or_new
 
 MOST_DRAWN = 12  # states; beyond this, arrows and numbers cannot be read
 RADIUS, SPACING = 0.2, 1.6  # of a state, and between the nearest two
 
-# Points of the plane are complex numbers here, so that a product turns them.
+# Points of the plane are complex numbers here, so that multiplying rotates them.
 
 _YELLOW = "#F0E442"
 _PLACES = np.array([1.55 + 1.75j, 0 + 1j, 0.7 + 0j, 2.25 + 0.7j, 3.6 + 0.7j])
@@ -33,7 +34,9 @@ _TRACKS = (  # from, to, color, sideways shift
 )
 
 
-def chain(chain: Any, *, positions: Any = None, ax: Axes | None = None) -> Axes:
+def chain(
+    chain: FiniteChain | Matrix, *, positions: ArrayLike | None = None, ax: Axes | None = None
+) -> Axes:
     """Draw a small chain, with an arrow and its probability for each possible move.
 
     Parameters
@@ -49,7 +52,7 @@ def chain(chain: Any, *, positions: Any = None, ax: Axes | None = None) -> Axes:
     --------
     >>> ax = chain(FiniteChain([[0.9, 0.1], [0.3, 0.7]], states=["dry", "wet"]))
     """
-    chain = _as_chain(chain)
+    chain = chain if isinstance(chain, FiniteChain) else FiniteChain(chain)
     P = chain.P
     if len(P) > MOST_DRAWN:
         raise ValueError(
@@ -75,11 +78,14 @@ def chain(chain: Any, *, positions: Any = None, ax: Axes | None = None) -> Axes:
             _write(ax, place + outward * (0.95 if P[x, x] else 0.36), name, ha=side)
     for x, y in np.argwhere(P * (1 - np.eye(len(P)))):
         _arrow(ax, places[x], places[y], _probability(P[x, y]), curved=P[y, x] > 0)
-    _frame(ax, margin=0.15 if inside or in_line else 0.25)
+    ax.update_datalim([text.get_position() for text in ax.texts])
+    box = ax.dataLim.padded(0.15 if inside or in_line else 0.25)
+    ax.set(xlim=box.intervalx, ylim=box.intervaly, aspect="equal")
+    ax.set_axis_off()
     return ax
 
 
-def transition_matrix(chain: Any, *, ax: Axes | None = None) -> Axes:
+def transition_matrix(chain: FiniteChain | Matrix, *, ax: Axes | None = None) -> Axes:
     """Show a transition matrix as a grid, darker where a move is likelier.
 
     A small chain has its probabilities written in, and a large one gets a color bar.
@@ -88,14 +94,14 @@ def transition_matrix(chain: Any, *, ax: Axes | None = None) -> Axes:
     --------
     >>> ax = transition_matrix([[0.9, 0.1], [0.3, 0.7]])
     """
-    chain = _as_chain(chain)
+    chain = chain if isinstance(chain, FiniteChain) else FiniteChain(chain)
     P, size = chain.P, len(chain.P)
     ax = axes_or_new(ax, height=3.8)
     small = size <= 8
     image = ax.imshow(np.ma.masked_equal(P, 0), cmap="Blues", vmin=0, vmax=1 if small else None)
     ticks = range(0, size, 1 if small else -(-size // 6))
     names = [str(chain.states[i]) for i in ticks]
-    slant: Any = {"rotation": 35, "ha": "right"} if max(map(len, names)) > 4 else {}
+    slant: Style = {"rotation": 35, "ha": "right"} if max(map(len, names)) > 4 else {}
     ax.set_xticks(ticks, names, parse_math=False, **slant)
     ax.set_yticks(ticks, names, parse_math=False)
     ax.set(xlabel="to", ylabel="from")
@@ -109,8 +115,8 @@ def transition_matrix(chain: Any, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def metro_map(law: Any = None, *, linger: bool = True, ax: Axes | None = None) -> Axes:
-    """Draw the five stations of the metro walk, and the lines that join them.
+def metro_map(law: Values | None = None, *, linger: bool = True, ax: Axes | None = None) -> Axes:
+    """Draw the five stations of the metro walk, and the tracks that join them.
 
     Parameters
     ----------
@@ -151,12 +157,8 @@ def metro_map(law: Any = None, *, linger: bool = True, ax: Axes | None = None) -
     return ax
 
 
-def _as_chain(chain: Any) -> FiniteChain:
-    return chain if isinstance(chain, FiniteChain) else FiniteChain(chain)
-
-
 def _probability(p: float) -> str:
-    """1/3 or 0.25 or 0.999: as short as it can be without passing for another number."""
+    """A short label, such as 1/3, 0.25 or 0.999. A value just below 1 is never shown as 1."""
     simple = Fraction(p).limit_denominator(9)
     if simple and abs(simple - p) < 1e-15:
         return str(simple)
@@ -165,7 +167,7 @@ def _probability(p: float) -> str:
     return f"{p:.2g}"
 
 
-def _default_places(P: Floats) -> Any:
+def _default_places(P: Floats) -> Array:
     size = len(P)
     if not (np.triu(P, 2).any() or np.tril(P, -2).any()):
         return np.arange(size) * 1.3 + 0j
@@ -173,7 +175,7 @@ def _default_places(P: Floats) -> Any:
     return np.exp(2j * np.pi * turns) * SPACING / (2 * np.sin(np.pi / size))
 
 
-def _given_places(positions: Any, size: int) -> Any:
+def _given_places(positions: ArrayLike, size: int) -> Array:
     points = as_floats("positions", positions)
     if points.shape != (size, 2) or len(np.unique(points, axis=0)) < size:
         raise ValueError(
@@ -218,12 +220,3 @@ def _loop(ax: Axes, place: complex, outward: complex, label: str) -> None:
     reach = [RADIUS * left, 0.58 * left, 0.58 * right, RADIUS * right]
     _curve(ax, [place + offset for offset in reach])
     _write(ax, place + (0.62 + 0.1 * abs(outward.real)) * outward, label, fontsize=9)
-
-
-def _frame(ax: Axes, margin: float) -> None:
-    """Fit the axes round the states and all the text."""
-    points = [text.get_position() for text in ax.texts]
-    ax.update_datalim(points)
-    box = ax.dataLim.padded(margin)
-    ax.set(xlim=box.intervalx, ylim=box.intervaly, aspect="equal")
-    ax.set_axis_off()

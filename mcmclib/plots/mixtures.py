@@ -1,13 +1,16 @@
 """Figures of a fitted mixture. None of them depends on how the components are labeled."""
 
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
+from matplotlib.typing import ColorType
+from numpy.typing import ArrayLike
 
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import MOST_BINS, as_count, brief
+from mcmclib.diagnostics._axes import Draws
 from mcmclib.models.mixtures._draws import pooled
 from mcmclib.models.mixtures.base import Mixture
 from mcmclib.plots._common import as_limits, finish, next_color, range_of
@@ -21,13 +24,13 @@ DATA = "0.8"
 
 def mixture_density(
     model: Mixture,
-    draws: Any,
+    draws: Draws | Mapping[str, ArrayLike],
     *,
     ax: Axes | None = None,
     level: float = 0.95,
     bins: int = 50,
-    limits: Any = None,
-    color: Any = None,
+    limits: ArrayLike | None = None,
+    color: ColorType | None = None,
 ) -> Axes:
     """Draw a mixture's averaged density and its band, over a histogram of the data.
 
@@ -89,7 +92,13 @@ def mixture_density(
     return finish(ax, "$y$", "probability" if model._discrete else "density")
 
 
-def co_clustering(model: Mixture, draws: Any, *, ax: Axes | None = None, at: Any = None) -> Axes:
+def co_clustering(
+    model: Mixture,
+    draws: Draws | Mapping[str, ArrayLike],
+    *,
+    ax: Axes | None = None,
+    at: ArrayLike | None = None,
+) -> Axes:
     """Draw the chance that two observations share a component, with the data in increasing order.
 
     Each observation has a row and a column, and the ticks give their values.
@@ -126,7 +135,7 @@ def co_clustering(model: Mixture, draws: Any, *, ax: Axes | None = None, at: Any
     return finish(ax, "one observation", "another")
 
 
-def _some_states(model: Mixture, draws: Any) -> Floats:
+def _some_states(model: Mixture, draws: Draws | Mapping[str, ArrayLike]) -> Floats:
     if not isinstance(model, Mixture):
         raise TypeError(
             f"model must be a mixture such as models.GaussianMixture(y, k), not {brief(model)}. "

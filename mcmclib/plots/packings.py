@@ -1,19 +1,29 @@
 """Hard disks on the torus, and their radial distribution function."""
 
 import itertools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection
 from matplotlib.colors import is_color_like, to_rgba_array
+from matplotlib.typing import ColorType
+from numpy.typing import ArrayLike
 
+from mcmclib._compile.states import Array
 from mcmclib._inputs.arguments import as_floats, as_positive, brief
 from mcmclib.plots._common import finish, next_color
 from mcmclib.plots.style import EXACT_VALUE, SKY, axes_or_new
 
 
-def disks(centers: Any, diameter: float, *, ax: Axes | None = None, color: Any = SKY) -> Axes:
+def disks(
+    centers: ArrayLike,
+    diameter: float,
+    *,
+    ax: Axes | None = None,
+    color: ColorType | Sequence[ColorType] | Array = SKY,
+) -> Axes:
     """Draw disks to scale on the unit torus. A disk that crosses an edge is seen on both sides.
 
     Parameters
@@ -31,20 +41,17 @@ def disks(centers: Any, diameter: float, *, ax: Axes | None = None, color: Any =
     >>> model = HardDisks(k=2, nu=6)
     >>> ax = disks(model.lattice(), model.diameter)
     """
-    x, diameter = as_floats("centers", centers), as_positive("diameter", diameter)
+    x = as_floats("centers", centers)
+    diameter = as_positive("diameter", diameter, most=1, remedy="That is the side of the box.")
     if x.ndim != 2 or x.shape[1] != 2:
         raise ValueError(
             f"centers has shape {x.shape}, but one arrangement has shape (n_disks, 2). "
             'From a trace pick one, as in trace["x"][0, -1].'
         )
-    if diameter > 1:
-        raise ValueError(f"diameter must be at most 1, the side of the box, not {diameter:g}.")
-    colors: Any = [color] * len(x) if is_color_like(color) else color
-    if (
-        not hasattr(colors, "__len__")
-        or len(colors) != len(x)
-        or not all(map(is_color_like, colors))
-    ):
+    colors: list[Any] = (
+        list(color) if np.iterable(color) and not is_color_like(color) else [color] * len(x)
+    )
+    if len(colors) != len(x) or not all(map(is_color_like, colors)):
         raise ValueError(
             f"color must be one color or {len(x)} of them, one for each disk, not {brief(color)}."
         )
@@ -70,7 +77,11 @@ def disks(centers: Any, diameter: float, *, ax: Axes | None = None, color: Any =
 
 
 def radial_distribution(
-    g: Any, *, ax: Axes | None = None, label: str | None = None, color: Any = None
+    g: Sequence[ArrayLike],
+    *,
+    ax: Axes | None = None,
+    label: str | None = None,
+    color: ColorType | None = None,
 ) -> Axes:
     """Draw g(r) in a band of two standard errors, over the level 1 of independent points.
 

@@ -1,17 +1,19 @@
 """Draws in the plane, over the target's contours."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.typing import ColorType
+from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter
 
 from mcmclib._compile.states import Floats
+from mcmclib._inputs.targets import LogDensity
+from mcmclib.diagnostics._axes import Draws
 from mcmclib.diagnostics._draws import as_vector_chains
 from mcmclib.models import Orion
 from mcmclib.plots._common import as_limits, chain_colors, finish, range_of
 from mcmclib.plots._targets import Law
-from mcmclib.plots.style import EXACT, axes_or_new
+from mcmclib.plots.style import EXACT, Style, axes_or_new
 
 # Log densities below the peak. For a normal they are 3, 2 and 1 standard deviations out.
 DROPS = np.array([4.5, 2.0, 0.5])
@@ -21,13 +23,13 @@ HEIGHT = 4.0  # inches
 
 
 def path(
-    draws: Any,
-    target: Any = None,
+    draws: Draws,
+    target: LogDensity | None = None,
     *,
     ax: Axes | None = None,
-    limits: Any = None,
+    limits: ArrayLike | None = None,
     label: str | None = None,
-    color: Any = None,
+    color: ColorType | None = None,
 ) -> Axes:
     """Draw each chain's steps in the plane, from a ringed start, over the target's contours.
 
@@ -58,7 +60,7 @@ def path(
     ax = _backdrop(ax, target, box, limits)
     few = x.shape[1] <= 500
     for chain, shade in zip(x, chain_colors(ax, len(x), label, color), strict=True):
-        style: dict[str, Any] = {"marker": "o", "markersize": 2.5} if few else {"alpha": 0.7}
+        style: Style = {"marker": "o", "markersize": 2.5} if few else {"alpha": 0.7}
         ax.plot(*chain.T, color=shade, label=label, linewidth=0.9 if few else 0.5, **style)
         ax.plot(*chain[0], "o", color=shade, markerfacecolor="white", markeredgewidth=1.5, zorder=4)
     if x.shape != whole.shape:
@@ -68,13 +70,13 @@ def path(
 
 
 def scatter(
-    draws: Any,
-    target: Any = None,
+    draws: Draws,
+    target: LogDensity | None = None,
     *,
     ax: Axes | None = None,
-    limits: Any = None,
+    limits: ArrayLike | None = None,
     label: str | None = None,
-    color: Any = None,
+    color: ColorType | None = None,
 ) -> Axes:
     """Draw the states in the plane as dots, over the target's contours.
 
@@ -110,18 +112,15 @@ def scatter(
     return finish(ax, "$x_1$", "$x_2$")
 
 
-def contours(ax: Axes | None, law: Law, box: Floats, color: Any = None) -> Axes:
+def contours(ax: Axes | None, law: Law, box: Floats, color: ColorType | None = None) -> Axes:
     """Draw the contours of `law` in `box`, and the edge of its support if that is in view."""
     xs, ys, log_p = _on_grid(law, box, GRID)
     law.require_mass(log_p)
     ax = axes_or_new(ax, HEIGHT)
     inside = np.isfinite(log_p)
     levels = [level for level in log_p.max() - DROPS if level > log_p[inside].min()]
-    style: dict[str, Any] = {
-        "colors": [EXACT if color is None else color],
-        "linestyles": "solid",
-        "zorder": 3,
-    }
+    color = EXACT if color is None else color
+    style: Style = {"colors": [color], "linestyles": "solid", "zorder": 3}
     if levels:
         ax.contour(xs, ys, np.ma.masked_invalid(log_p), levels, linewidths=0.7, **style)
     if not inside.all():
@@ -153,7 +152,7 @@ def with_target(law: Law, box: Floats) -> Floats:
     return _grown(law, box) if law.stars is None else _union(box, np.array(Orion().limits))
 
 
-def _planar_chains(draws: Any, in_sequence: bool) -> Floats:
+def _planar_chains(draws: Draws, in_sequence: bool) -> Floats:
     x = as_vector_chains(draws, in_sequence=in_sequence)
     if x.ndim not in (2, 3) or x.shape[-1] != 2 or x.size == 0:
         remedy = "From more coordinates pick two, as in trace.draws[:, :, [0, 1]]."
@@ -165,7 +164,9 @@ def _planar_chains(draws: Any, in_sequence: bool) -> Floats:
     return x.reshape(-1, *x.shape[-2:])
 
 
-def _backdrop(ax: Axes | None, target: Any, box: Floats, limits: Any) -> Axes:
+def _backdrop(
+    ax: Axes | None, target: LogDensity | None, box: Floats, limits: ArrayLike | None
+) -> Axes:
     """Axes that show `limits`, or else `box` and the target, with the target's contours."""
     law = None if target is None else Law(target)
     if law is not None and law.limits is not None and law.limits.shape != (2, 2):

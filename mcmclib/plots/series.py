@@ -1,16 +1,18 @@
-"""Figures of a chain in time: its trace, running mean and autocorrelations."""
+"""Figures for judging chains: traces, running means, autocorrelations and ranks."""
 
 import math
-from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+from matplotlib.typing import ColorType
+from numpy.typing import ArrayLike
 
 from mcmclib import diagnostics
-from mcmclib._compile.states import Floats
-from mcmclib._inputs.arguments import as_count, as_flag, as_floats, as_number, brief
-from mcmclib.diagnostics._axes import Chains
+from mcmclib._compile.states import Array, Floats
+from mcmclib._inputs.arguments import MOST_BINS, as_count, as_flag, as_floats, as_number, brief
+from mcmclib.diagnostics._axes import Chains, Draws
 from mcmclib.diagnostics._draws import FEWEST_DRAWS, halves, standardized
 from mcmclib.diagnostics.autocorrelation import split_time
 from mcmclib.plots._common import (
@@ -22,10 +24,11 @@ from mcmclib.plots._common import (
     scalar_chains,
     whole_ticks,
 )
-from mcmclib.plots.style import EXACT_CURVE, EXACT_VALUE, GRAY, axes_or_new
+from mcmclib.plots.style import EXACT_CURVE, EXACT_VALUE, GRAY, Style, axes_or_new
 
 # More than a panel has pixels across.
 COLUMNS = 1500
+MOST_CHAINS = 32
 
 
 def exact_line(
@@ -54,7 +57,11 @@ def exact_line(
 
 
 def trace(
-    draws: Any, *, ax: Axes | None = None, label: str | None = None, color: Any = None
+    draws: Draws,
+    *,
+    ax: Axes | None = None,
+    label: str | None = None,
+    color: ColorType | None = None,
 ) -> Axes:
     """Draw each chain against the step number.
 
@@ -81,7 +88,7 @@ def trace(
         x = place_names(ax.yaxis, names)[x]
     elif np.array_equal(x, np.round(x)):
         whole_ticks(ax.yaxis)
-    style: dict[str, Any] = {"linewidth": 0.8, "alpha": 1 if len(x) == 1 else 0.75}
+    style: Style = {"linewidth": 0.8, "alpha": 1 if len(x) == 1 else 0.75}
     if x.shape[1] <= 100:
         style.update(marker="o", markersize=2.5)  # so that repeats can be counted
     for chain, shade in zip(x, chain_colors(ax, len(x), label, color), strict=True):
@@ -92,13 +99,13 @@ def trace(
 
 
 def running_mean(
-    draws: Any,
+    draws: Draws,
     exact: float | None = None,
     *,
     ax: Axes | None = None,
     band: bool = True,
     label: str | None = None,
-    color: Any = None,
+    color: ColorType | None = None,
 ) -> Axes:
     """Draw the mean of each chain's first n draws against n.
 
@@ -146,13 +153,13 @@ def running_mean(
 
 
 def acf(
-    draws: Any,
+    draws: Draws,
     max_lag: int | None = None,
     *,
-    exact: Any = None,
+    exact: ArrayLike | None = None,
     ax: Axes | None = None,
     label: str | None = None,
-    color: Any = None,
+    color: ColorType | None = None,
 ) -> Axes:
     """Draw the autocorrelations, as `diagnostics.acf` estimates them, against the lag.
 
@@ -200,7 +207,7 @@ def acf(
     return finish(ax, "lag", "autocorrelation")
 
 
-def _extremes(values: Floats) -> Any:
+def _extremes(values: Floats) -> Array:
     """The positions of the two ends, and of the lowest and highest value of each stretch."""
     n = len(values)
     if n <= 2 * COLUMNS:
@@ -213,7 +220,7 @@ def _extremes(values: Floats) -> Any:
 
 
 def _asymptotic_sd(chain: Floats) -> float:
-    """The sigma of the central limit theorem, or 0 where the chain cannot tell."""
+    """The sigma of the central limit theorem, or 0 if the chain is too short or stuck."""
     if len(chain) < FEWEST_DRAWS or np.ptp(halves(chain[None])) == 0:
         return 0.0
     z, scale = standardized(chain[None])
@@ -228,3 +235,48 @@ def _show_at_least(ax: Axes, low: float, high: float) -> None:
         if not ax.get_autoscaley_on():  # an earlier figure on these axes must stay in view
             low, high = min(low, ax.get_ylim()[0]), max(high, ax.get_ylim()[1])
         ax.set_ylim(low, high)
+
+
+def rank(draws: Draws, *, ax: Axes | None = None, bins: int = 20) -> Axes:
+    """Draw, for each chain, a histogram of its draws' ranks among all the draws.
+
+    If the chains have the same law, each histogram is flat at its dashed line. A chain that sits
+    elsewhere has a slope, and one with another spread has a hump or a dip. Tied draws are spread
+    evenly over the ranks that they share, so this is true on a discrete space too.
+
+    Parameters
+    ----------
+    draws : array_like, shape (chains, n), or Trace
+        From 2 to 32 chains.
+    ax : Axes, optional
+    bins : int
+        The number of bars in each histogram.
+
+    Examples
+    --------
+    >>> ax = rank(np.random.default_rng(1).normal(size=(4, 1000)))
+    """
+    x = scalar_chains(draws)
+    bins = as_count("bins", bins, minimum=2, most=MOST_BINS)
+    if not 2 <= len(x) <= MOST_CHAINS:
+        raise ValueError(
+            f"A rank plot compares from 2 to {MOST_CHAINS} chains, but draws has {len(x)}. "
+            "Run several with chains=4, or pick a few, as in draws[:4]."
+        )
+    _, which, counts = np.unique(x.ravel(), return_inverse=True, return_counts=True)
+    pooled = np.append(0, np.cumsum(counts)) / x.size
+    edges = np.linspace(0, 1, bins + 1)
+    shares = []
+    for values in which.reshape(x.shape):
+        own = np.append(0, np.cumsum(np.bincount(values, minlength=len(counts)))) / x.shape[1]
+        shares.append(np.diff(np.interp(edges, pooled, own)))
+
+    ax = axes_or_new(ax)
+    scale = 0.9 / max(np.max(shares), 1.5 / bins)  # the tallest bar stops short of the next row
+    for row, share in enumerate(shares):
+        ax.stairs(row + scale * share, edges, baseline=row, fill=True, color=next_color(ax))
+        ax.plot([0, 1], [row + scale / bins] * 2, **EXACT_VALUE)
+    ax.set_yticks(np.arange(len(x)) + scale / bins / 2, [str(row) for row in range(len(x))])
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.set(xlim=(0, 1), ylim=(0, len(x)))
+    return finish(ax, "rank among all draws", "chain")

@@ -1,32 +1,35 @@
 """Draws on a discrete space, against the exact probabilities."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
+from matplotlib.typing import ColorType
+from numpy.typing import ArrayLike
 
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import as_floats, brief
+from mcmclib._inputs.targets import LogDensity
+from mcmclib.diagnostics._axes import Draws
+from mcmclib.extend import State
 from mcmclib.plots._common import finish, named_chains, next_color, place_names, scalar_chains
-from mcmclib.plots._targets import Law, survey_integers
+from mcmclib.plots._targets import MOST_STATES, Law, check_count
 from mcmclib.plots.style import EXACT_DOTS, axes_or_new
 
-MOST_STATES = 5000
 BARS = "mcmclib-shares"  # marks the bars, so that later ones can stand beside them
 
 
 def pmf(
-    draws: Any,
-    target: Any = None,
+    draws: Draws,
+    target: ArrayLike | Mapping[State, float] | LogDensity | None = None,
     *,
-    states: Any = None,
+    states: Iterable[State] | None = None,
     ax: Axes | None = None,
     label: str | None = None,
-    color: Any = None,
+    color: ColorType | None = None,
 ) -> Axes:
     """Draw each state's share of the pooled draws as a bar, and its exact probability as a dot.
 
@@ -55,9 +58,9 @@ def pmf(
     """
     shares = _shares(draws)
     states = None if states is None else _as_states(states)
-    if isinstance(target, Mapping) or hasattr(target, "to_dict"):
-        keys = _as_states(list(target.keys()))
-        exact = _listed([value for _, value in target.items()], keys)
+    if target is not None and hasattr(target, "items"):  # a dict or a Series
+        keys = _as_states([key for key, _ in target.items()])
+        exact = _given_probabilities([value for _, value in target.items()], keys)
         states = states or keys
         if _are_names(states) != _are_names(keys):
             raise ValueError(
@@ -68,9 +71,9 @@ def pmf(
         if states is None and _are_names(shares):
             raise ValueError("The draws are names. Give their order in the target with states=.")
         states = states or list(range(as_floats("target", target).size or 1))
-        exact = _listed(target, states)
+        exact = _given_probabilities(target, states)
     else:
-        exact = {} if target is None else _computed(Law(target), states, list(shares))
+        exact = {} if target is None else _probabilities_of(Law(target), states, list(shares))
     if states is not None and _are_names(states):
         shares = _by_name(shares, states)
     elif _are_names(shares) and (states or not _are_names(exact or shares)):
@@ -96,7 +99,7 @@ def pmf(
     return finish(ax, "state", "probability" if exact else "share of draws")
 
 
-def _shares(draws: Any) -> dict[Any, float]:
+def _shares(draws: Draws) -> dict[State, float]:
     if named := named_chains(draws, in_sequence=False):
         values, counts = named[0], np.bincount(named[1].ravel())
     else:
@@ -106,20 +109,11 @@ def _shares(draws: Any) -> dict[Any, float]:
     return dict(zip(values, counts / counts.sum(), strict=True))
 
 
-def check_count(count: float) -> None:
-    """Refuse more states than a figure can tell apart."""
-    if count > MOST_STATES:
-        raise ValueError(
-            f"There are {count:,.0f} states, too many to draw one by one. "
-            "Show fewer, or use plots.histogram."
-        )
-
-
-def _are_names(states: Any) -> bool:
+def _are_names(states: Iterable[State]) -> bool:
     return isinstance(next(iter(states)), str)
 
 
-def _as_states(states: Any) -> list[Any]:
+def _as_states(states: object) -> list[State]:
     listed = [] if isinstance(states, str) or not np.iterable(states) else list(states)
     if all(isinstance(state, str) for state in listed):
         listed = [str(state) for state in listed]
@@ -133,7 +127,7 @@ def _as_states(states: Any) -> list[Any]:
     return listed
 
 
-def _listed(target: Any, states: list[Any]) -> dict[Any, float]:
+def _given_probabilities(target: object, states: list[State]) -> dict[State, float]:
     p = as_floats("target", target)
     if p.shape != (len(states),):
         raise ValueError(
@@ -149,11 +143,12 @@ def _listed(target: Any, states: list[Any]) -> dict[Any, float]:
     return dict(zip(states, p, strict=True))
 
 
-def _computed(law: Law, states: list[Any] | None, seen: list[Any]) -> dict[Any, float]:
+def _probabilities_of(
+    law: Law, states: list[State] | None, seen: list[State]
+) -> dict[State, float]:
     if law.discrete is False:
         raise ValueError("The target is continuous, so it has no probabilities. Use histogram.")
-    log_normalizer, limits = law.log_normalizer, law.limits
-    if states is not None and log_normalizer is None:
+    if states is not None and law.log_normalizer is None:
         log_p = law.log_density(np.array(states))
         law.require_mass(log_p)
         return dict(zip(states, np.exp(log_p - np.logaddexp.reduce(log_p)), strict=True))
@@ -165,19 +160,17 @@ def _computed(law: Law, states: list[Any] | None, seen: list[Any]) -> dict[Any, 
     low, high = int(min(seen)), int(max(seen))
     if states is None:
         check_count(high - low + 1)
-        if log_normalizer is None:
-            log_normalizer, found = survey_integers(law, low, high)
-            limits = np.array(found) if limits is None else limits
-        if limits is not None:
+        if law.log_normalizer is None:
+            law.survey(low, high, whole=True)
+        if (limits := law.limits) is not None:
             low, high = min(low, math.ceil(limits[0])), max(high, math.floor(limits[1]))
         check_count(high - low + 1)
         states = list(range(low, high + 1))
     points = np.union1d(states, np.array(seen, dtype=int))
-    log_p = law.log_density(points) - (log_normalizer or 0)
-    return dict(zip(points.tolist(), np.exp(log_p), strict=True))
+    return dict(zip(points.tolist(), law.heights(points), strict=True))
 
 
-def _by_name(shares: dict[Any, float], names: list[str]) -> dict[Any, float]:
+def _by_name(shares: dict[State, float], names: list[str]) -> dict[State, float]:
     """The shares keyed by name, whether the draws were names or positions."""
     name_of = {name: name for name in names} if _are_names(shares) else dict(enumerate(names))
     for state in shares:
@@ -196,7 +189,7 @@ def _spacing(at: Floats) -> float:
     return float(np.diff(at).min())
 
 
-def _bars(ax: Axes, at: Floats, heights: Floats, color: Any, label: str | None) -> None:
+def _bars(ax: Axes, at: Floats, heights: Floats, color: ColorType, label: str | None) -> None:
     """Add one set of bars, and narrow the earlier sets to make room for it."""
     corners = np.zeros((len(at), 4, 2))
     corners[:, :, 0] = at[:, None] + 0.4 * _spacing(at) * np.array([-1, -1, 1, 1])

@@ -1,6 +1,6 @@
 """The house style: colors that color-blind readers can tell apart, and one look for the target."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
@@ -8,6 +8,8 @@ from cycler import cycler
 from matplotlib.axes import Axes
 
 from mcmclib._inputs.arguments import as_count, as_positive
+
+Style: TypeAlias = dict[str, Any]  # keyword arguments for matplotlib
 
 # Okabe and Ito's palette.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -17,9 +19,9 @@ COLORS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GRAY)
 # Simulations are in color. Whatever is exact is black: a curve, dots on a discrete space,
 # or a dashed line for a single value.
 EXACT = "#111111"
-EXACT_CURVE: dict[str, Any] = {"color": EXACT, "linewidth": 1.4, "zorder": 3}
-EXACT_DOTS: dict[str, Any] = {"color": EXACT, "marker": "o", "markersize": 4, "linestyle": ""}
-EXACT_VALUE: dict[str, Any] = {"color": EXACT, "linewidth": 1.1, "linestyle": "--", "zorder": 3}
+EXACT_CURVE: Style = {"color": EXACT, "linewidth": 1.4, "zorder": 3}
+EXACT_DOTS: Style = {"color": EXACT, "marker": "o", "markersize": 4, "linestyle": ""}
+EXACT_VALUE: Style = {"color": EXACT, "linewidth": 1.1, "linestyle": "--", "zorder": 3}
 
 WIDTH, HEIGHT = 8.0, 3.2  # inches
 

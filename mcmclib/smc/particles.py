@@ -1,12 +1,10 @@
 """The output of sequential Monte Carlo, with errors from the spread of independent runs."""
 
-from typing import Any
-
 import numpy as np
 
 from mcmclib._compile.states import Floats
 from mcmclib.direct.estimate import Estimate
-from mcmclib.direct.weighted import WeightedDraws, unknown_if_silent
+from mcmclib.direct.weighted import Integrand, WeightedDraws, nan_if_all_zero
 
 
 class Particles:
@@ -25,7 +23,7 @@ class Particles:
         z = np.exp(self.log_normalizers - largest)
         return Estimate(z.mean(), z.std(ddof=1) / np.sqrt(len(z)), largest)
 
-    def mean(self, f: Any = None) -> Estimate:
+    def mean(self, f: Integrand | None = None) -> Estimate:
         """The target's mean of f. Each run counts in proportion to its estimate of the normalizer.
 
         Parameters
@@ -35,7 +33,7 @@ class Particles:
             each; or those values. The default is the particles themselves.
         """
         runs, size, *shape = self.draws.shape
-        if not callable(f) and np.shape(f)[:2] == (runs, size):
+        if f is not None and not callable(f) and np.shape(f)[:2] == (runs, size):
             f = np.reshape(f, (runs * size, *np.shape(f)[2:]))
         values = WeightedDraws(self.draws.reshape(-1, *shape), np.zeros(runs * size))._values(f)
         origin = values[..., :1]  # so that a constant f has no spread at all
@@ -45,7 +43,7 @@ class Particles:
         shift = (w * means).sum(axis=-1, keepdims=True)
         terms = w * (means - shift)
         error = np.sqrt(np.square(terms).sum(axis=-1) * runs / (runs - 1))
-        error = unknown_if_silent(error, terms, "f has the same mean in every run")
+        error = nan_if_all_zero(error, terms, "f has the same mean in every run")
         return Estimate((origin + shift)[..., 0], error, np.zeros_like(error))
 
     def __repr__(self) -> str:

@@ -1,15 +1,19 @@
 """Simulation-based calibration of a whole posterior computation."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import scipy
+from numpy.random import Generator
 
 from mcmclib._compile.states import Floats
 from mcmclib._driver.progress import progress_bar
 from mcmclib._inputs.arguments import Seed, as_rng
+from mcmclib.diagnostics._axes import Draws
+from mcmclib.extend import State
 from mcmclib.verify._effort import require_effort
+from mcmclib.verify._joint_chains import DrawData, DrawPrior, Statistic
 from mcmclib.verify._replications import Replications
 from mcmclib.verify._short_chains import Impossible
 from mcmclib.verify._verdicts import FALSE_ALARMS, InvarianceResult, small_p
@@ -38,12 +42,12 @@ class CalibrationResult(InvarianceResult):
 
 
 def calibration(
-    draw_prior: Any,
-    draw_data: Any,
-    draw_posterior: Any,
+    draw_prior: DrawPrior,
+    draw_data: DrawData,
+    draw_posterior: Callable[[State, Generator], Draws],
     rng: Seed = None,
     *,
-    statistic: Any = None,
+    statistic: Statistic | None = None,
     effort: float = 1.0,
 ) -> CalibrationResult:
     """Test a whole posterior computation by simulation-based calibration (Talts et al., 2018).
@@ -107,7 +111,9 @@ def calibration(
     >>> print(mc.verify.calibration(*model, wrong, rng=1, effort=0.3))  # doctest: +ELLIPSIS
     Failed. The sampler is not calibrated. In 300 simulated data sets, the true theta...
     """
-    replications = Replications(draw_prior, draw_data, draw_posterior, statistic)
+    replications = Replications(
+        statistic, draw_prior=draw_prior, draw_data=draw_data, draw_posterior=draw_posterior
+    )
     generator = as_rng(rng)
     require_effort(effort, 0.1)
     count = round(DATA_SETS * effort)

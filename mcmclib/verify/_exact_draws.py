@@ -2,23 +2,38 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from mcmclib._compile.states import Array
 from mcmclib._inputs.arguments import brief, can_call
 from mcmclib._inputs.mixups import advice_if_not_called
 from mcmclib._inputs.states import as_state
-from mcmclib._inputs.targets import BuiltInTarget
+from mcmclib._inputs.targets import BuiltInTarget, Distribution
+from mcmclib.direct._batches import scipy_draws
+from mcmclib.extend import State
 from mcmclib.finite import FiniteChain
 from mcmclib.models import Ising, LinearRegression
 from mcmclib.models._shared import BuiltInModel
 from mcmclib.models.ising.exact import LARGEST_ENUMERATED
 
-#: Many states, one to a row.
-States = NDArray[Any]
+MIXED_FORMS = (
+    "draw_exact returned states of different shapes, or names as well as numbers. "
+    "Have it return the same kind of state every time."
+)
+
+#: Whatever `invariance` takes as `draw_exact`.
+ExactSource: TypeAlias = (
+    Callable[[Generator], ArrayLike]
+    | Distribution
+    | BuiltInTarget
+    | LinearRegression
+    | Ising
+    | FiniteChain
+)
 
 
 class ExactDraws:
@@ -49,31 +64,22 @@ class ExactDraws:
             )
         self._form: tuple[tuple[int, ...], bool] | None = None
 
-    def draw(self, count: int, rng: Generator) -> States:
+    def draw(self, count: int, rng: Generator) -> Array:
         """`count` independent draws."""
         if self._built_in:
             draws = self._built_in(rng, count)
         elif self.is_scipy:
-            draws = self._from_scipy(count, rng)
+            one = self.source.rvs(random_state=rng) if hasattr(self.source, "dist") else 0
+            draws = scipy_draws(self.source, count, np.shape(one), rng)
         else:
             draws = self._from_function(count, rng)
         form = draws.shape[1:], draws.dtype.kind == "U"
         self._form = self._form or form
         if form != self._form:
-            raise _mixed_forms()
-        if draws.dtype.kind == "U":
-            return draws
-        return as_state("The output of draw_exact", draws)
+            raise ValueError(MIXED_FORMS)
+        return draws if draws.dtype.kind == "U" else as_state("The output of draw_exact", draws)
 
-    def _from_scipy(self, count: int, rng: Generator) -> States:
-        law = self.source
-        if not hasattr(law, "rvs"):
-            return law.sample(count, rng=rng)
-        if hasattr(law, "dist"):  # norm([0, 5]) wants the shape of one draw in `size` too
-            return law.rvs(size=(count, *np.shape(law.rvs(random_state=rng))), random_state=rng)
-        return law.rvs(size=max(count, 2), random_state=rng)[:count]  # size=1 drops an axis
-
-    def _from_function(self, count: int, rng: Generator) -> States:
+    def _from_function(self, count: int, rng: Generator) -> Array:
         try:
             # Each is copied at once, since the function may fill the same array every time.
             rows = [np.array(self.source(rng)) for _ in range(count)]
@@ -82,7 +88,7 @@ class ExactDraws:
             raise
         forms = {(row.shape, row.dtype.kind == "U") for row in rows}
         if len(forms) > 1:
-            raise _mixed_forms()
+            raise ValueError(MIXED_FORMS)
         draws = np.array(rows)
         if not (draws.dtype.kind in "biuf" or (draws.dtype.kind == "U" and draws.ndim == 1)):
             row = next((row for row in rows if row.dtype.kind not in "biuf"), rows[0])
@@ -93,7 +99,7 @@ class ExactDraws:
             )
         return draws
 
-    def outside_support(self, states: States) -> NDArray[np.bool_]:
+    def outside_support(self, states: Array) -> NDArray[np.bool_]:
         """Which states are known to be impossible. A plain function does not tell."""
         outside = np.zeros(len(states), dtype=bool)
         if isinstance(self.source, BuiltInTarget):
@@ -106,7 +112,7 @@ class ExactDraws:
         return outside
 
 
-def _built_in(source: object) -> Callable[[Generator, int], States] | None:
+def _built_in(source: object) -> Callable[[Generator, int], Array] | None:
     """How to draw many states from one of the package's own laws. It is None for anything else."""
     if isinstance(source, BuiltInTarget | LinearRegression):
         return source.draw
@@ -124,15 +130,8 @@ def _built_in(source: object) -> Callable[[Generator, int], States] | None:
     return lambda rng, count: rng.choice(states, count, p=p)
 
 
-def _in_support(target: BuiltInTarget, x: Any) -> bool:
+def _in_support(target: BuiltInTarget, x: State) -> bool:
     try:
         return target.log_density(x) > -math.inf
     except ValueError:  # such as a fraction, for a law on the whole numbers
         return False
-
-
-def _mixed_forms() -> ValueError:
-    return ValueError(
-        "draw_exact returned states of different shapes, or names as well as numbers. "
-        "Have it return the same kind of state every time."
-    )

@@ -6,18 +6,21 @@ chains are independent, so of those that crossed, the number that entered is Bin
 chance 1/2. This is McNemar's test in its exact form.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from mcmclib._compile.states import Floats
+from mcmclib._compile.states import Floats, Ints
+from mcmclib._driver.progress import progress_bar
+from mcmclib.verify._effort import Look
 from mcmclib.verify._quantities import Scores
-from mcmclib.verify._sets import Counts, Family
+from mcmclib.verify._sets import Family
+from mcmclib.verify._verdicts import FALSE_ALARMS
 
 
-def sign_test(entered: Counts, left: Counts) -> Floats:
+def sign_test(entered: Ints, left: Ints) -> Floats:
     """Exact two-sided p-values for the hypothesis that either way is as likely."""
     fewer, more = np.minimum(entered, left), np.maximum(entered, left)
     return np.minimum(2 * scipy.special.betainc(np.maximum(more, 1), fewer + 1, 0.5), 1.0)
@@ -37,6 +40,14 @@ class Finding(NamedTuple):
     entered: int
     left: int
 
+    def change(self, digits: int = 1) -> str:
+        """The set and what became of its share, as in "x > 2 rose from 2.3% to 4.0%"."""
+        before, after = self.began, self.began + self.entered - self.left
+        return (
+            f"{self.family.describe(self.k)} {'rose' if after > before else 'fell'} from "
+            f"{before / self.chains:.{digits}%} to {after / self.chains:.{digits}%}"
+        )
+
 
 class Tally:
     """The crossings of one family's sets, at each horizon."""
@@ -48,9 +59,9 @@ class Tally:
 
     def add(self, before: Scores, afters: Sequence[Scores]) -> None:
         """Count a batch of chains that ran to the first `len(afters)` horizons."""
-        start = self.family.add_location(before)
+        start = self.family.classify(before)
         for h, after in enumerate(afters):
-            self.counts[:, h] += self.family.count(start, self.family.add_location(after))
+            self.counts[:, h] += self.family.count(start, self.family.classify(after))
             self.chains[h] += before.z.shape[1]
 
     def most_crossings(self) -> int:
@@ -73,3 +84,35 @@ def tallies_for(groups: list[list[Family]], horizons: Sequence[int]) -> list[Tal
         tests = len(groups) * sum(family.size for family in group) * len(horizons)
         tallies += [Tally(family, g, tests, horizons) for family in group]
     return tallies
+
+
+def follow_chains(
+    run: Callable[[int, Sequence[int]], Iterable[Scores]],
+    tallies: list[Tally],
+    looks: list[Look],
+    sizes: list[int],
+    suspects: int | None = None,
+) -> tuple[float, Finding | None]:
+    """The p-value, and the simplest set that fails the test if there is one.
+
+    ``run(count, horizons)`` gives the scores of new chains at the start and at each horizon, and
+    `sizes` limits the count for each last horizon. Before the last look, `tallies` is cut down to
+    its most lopsided `suspects`. That is safe, since Bonferroni's rule allowed for every set.
+    """
+    p_value, horizons = 1.0, tallies[0].horizons
+    with progress_bar(sum(int(np.dot(look.chains, horizons)) for look in looks), None) as advance:
+        for look in looks:
+            for h, (chains, size) in enumerate(zip(look.chains, sizes, strict=True)):
+                for done in range(0, chains, size):
+                    count = min(size, chains - done)
+                    before, *afters = run(count, horizons[: h + 1])
+                    for tally in tallies:
+                        tally.add(before, afters)
+                    advance(count * horizons[h])
+            findings = {tally: tally.finding() for tally in tallies}
+            p_value = min(p_value, *(found.p_value / look.risk for found in findings.values()))
+            if failed := [f for f in findings.values() if f.p_value / look.risk < FALSE_ALARMS]:
+                return p_value, min(failed, key=lambda f: (f.group, -f.strength))
+            if suspects and look is looks[-2]:
+                tallies[:] = sorted(tallies, key=lambda tally: findings[tally].p_value)[:suspects]
+    return p_value, None

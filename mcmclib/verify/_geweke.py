@@ -1,21 +1,19 @@
 """Geweke's joint-distribution test of a posterior sampler."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._compile.states import Floats
-from mcmclib._driver.progress import progress_bar
 from mcmclib._inputs.arguments import Seed, as_rng
+from mcmclib.extend import KernelLike, State
 from mcmclib.verify._effort import Look, planned
-from mcmclib.verify._flows import Finding, tallies_for
-from mcmclib.verify._joint_chains import JointChains
+from mcmclib.verify._flows import Finding, follow_chains, tallies_for
+from mcmclib.verify._joint_chains import DrawData, DrawPrior, JointChains, Statistic
 from mcmclib.verify._quantities import Units
 from mcmclib.verify._sets import choose_sets
 from mcmclib.verify._short_chains import Impossible
-from mcmclib.verify._verdicts import FALSE_ALARMS, InvarianceResult, first_few, in_steps, small_p
+from mcmclib.verify._verdicts import InvarianceResult, first_few, in_steps, small_p
 
 HORIZONS = (1, 3, 15)
 LOOKS = (Look((600, 300, 0), 0.05), Look((2000, 1000, 200), 0.15), Look((4000, 1500, 500), 0.8))
@@ -24,12 +22,12 @@ BATCH_STEPS = 1500  # bounds the memory, and keeps the progress bar moving
 
 
 def geweke(
-    draw_prior: Any,
-    draw_data: Any,
-    step_given: Any,
+    draw_prior: DrawPrior,
+    draw_data: DrawData,
+    step_given: Callable[[State], KernelLike],
     rng: Seed = None,
     *,
-    statistic: Any = None,
+    statistic: Statistic | None = None,
     effort: float = 1.0,
 ) -> InvarianceResult:
     """Test a posterior sampler, with no need to know the posterior (Geweke, 2004).
@@ -93,29 +91,19 @@ def geweke(
     >>> print(mc.verify.geweke(draw_prior, draw_data, wrong, rng=1))  # doctest: +ELLIPSIS
     Failed. The sampler does not fit the model. After ...
     """
-    chains, generator = JointChains(draw_prior, draw_data, step_given, statistic), as_rng(rng)
-    looks, steps = planned(LOOKS, HORIZONS, effort)
+    chains = JointChains(
+        statistic, draw_prior=draw_prior, draw_data=draw_data, step_given=step_given
+    )
+    generator, looks = as_rng(rng), planned(LOOKS, effort)
     try:
-        with progress_bar(steps, None) as advance:
-            return _judge(chains, looks, generator, advance)
+        return _judge(chains, looks, generator)
     except Impossible as reason:
         return InvarianceResult(False, 0.0, str(reason))
 
 
-class LabeledUnits(Units):
-    def __init__(self, pilot: Floats, labels: list[str]) -> None:
-        super().__init__(pilot)
-        self.labels = labels
-
-    def label(self, i: int) -> str:
-        return self.labels[i]
-
-
-def _judge(
-    chains: JointChains, looks: list[Look], rng: Generator, advance: Callable[[int], None]
-) -> InvarianceResult:
+def _judge(chains: JointChains, looks: list[Look], rng: Generator) -> InvarianceResult:
     (pilot,) = chains.run(PILOT, (), rng)
-    units = LabeledUnits(pilot, chains.labels())
+    units = Units(pilot, chains.labels())
     free = units.varies[: np.prod(chains.shapes["draw_prior"], dtype=int)]
     if not free.any():
         raise ValueError(
@@ -123,18 +111,15 @@ def _judge(
             "It must make a new random draw each time, with the rng that it is given."
         )
     tallies = tallies_for(choose_sets(units, units.scores(pilot), rng), HORIZONS)
-    p_value, sizes = 1.0, [BATCH_STEPS // steps for steps in HORIZONS]
-    for look in looks:
-        for count, horizons in look.batches(HORIZONS, sizes):
-            before, *afters = map(units.scores, chains.run(count, horizons, rng))
-            for tally in tallies:
-                tally.add(before, afters)
-            advance(count * horizons[-1])
-        findings = [tally.finding() for tally in tallies]
-        p_value = min(p_value, min(found.p_value for found in findings) / look.risk)
-        if p_value < FALSE_ALARMS:
-            guilty = [found for found in findings if found.p_value / look.risk < FALSE_ALARMS]
-            return InvarianceResult(False, p_value, _conviction(guilty, p_value))
+    sizes = [BATCH_STEPS // steps for steps in HORIZONS]
+    p_value, found = follow_chains(
+        lambda count, horizons: map(units.scores, chains.run(count, horizons, rng)),
+        tallies,
+        looks,
+        sizes,
+    )
+    if found:
+        return InvarianceResult(False, p_value, _failure(found, p_value))
     if not np.any(chains.moved):
         raise Impossible(
             "The step never changes theta. That leaves every posterior unchanged, but samples "
@@ -150,15 +135,11 @@ def _judge(
     return InvarianceResult(True, p_value, reason)
 
 
-def _conviction(guilty: list[Finding], p_value: float) -> str:
-    found = min(guilty, key=lambda f: (f.group, -f.strength))
-    before = found.began / found.chains
-    after = (found.began + found.entered - found.left) / found.chains
+def _failure(found: Finding, p_value: float) -> str:
     reason = (
         f"The sampler does not fit the model. After {in_steps(found.steps)} "
         f"from exact draws of parameters and data, the share of {found.chains:,} chains where "
-        f"{found.family.describe(found.k)} {'rose' if after > before else 'fell'} from "
-        f"{before:.1%} to {after:.1%}. A right sampler would keep it steady ({small_p(p_value)})."
+        f"{found.change()}. A right sampler would keep it steady ({small_p(p_value)})."
     )
     if found.group > 0:
         reason += (

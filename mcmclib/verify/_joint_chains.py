@@ -1,18 +1,24 @@
 """A user's model, and short chains on its parameters and data together for Geweke's test."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
-from mcmclib._compile.states import Floats, copy_of, differs
+from mcmclib._compile.states import Array, Floats, copy_of, differs
 from mcmclib._inputs.arguments import brief, can_call
 from mcmclib._inputs.functions import advice_on_function
 from mcmclib._inputs.returns import returned_state
 from mcmclib._inputs.states import as_state
-from mcmclib.extend import Kernel, as_kernel
+from mcmclib.extend import Kernel, State, as_kernel
 from mcmclib.verify._short_chains import Impossible, fail_if_not_finite, shown
+
+# The parameters and the data are the two halves of a joint state: each is a number or an array.
+DrawPrior: TypeAlias = Callable[[Generator], ArrayLike]
+DrawData: TypeAlias = Callable[[State, Generator], ArrayLike]
+Statistic: TypeAlias = Callable[[State, State], ArrayLike]
 
 CALLS = {
     "draw_prior": "draw_prior(rng)",
@@ -24,9 +30,9 @@ CALLS = {
 
 
 class ModelFunctions:
-    """The user's functions, guarded."""
+    """The user's functions, with checks of their arguments and of what they return."""
 
-    def __init__(self, statistic: Any, **functions: Any) -> None:
+    def __init__(self, statistic: Statistic | None, **functions: Callable[..., object]) -> None:
         self.functions = functions if statistic is None else functions | {"statistic": statistic}
         for name, function in self.functions.items():
             count = CALLS[name].count(",") + 1
@@ -52,7 +58,7 @@ class ModelFunctions:
             for index in np.ndindex(shape)
         ]
 
-    def _call(self, name: str, *arguments: Any) -> Any:
+    def _call(self, name: str, *arguments: object) -> Any:
         try:
             return self.functions[name](*arguments)
         except Exception as error:
@@ -61,8 +67,8 @@ class ModelFunctions:
             error.add_note(f"This happened in {CALLS[name]}{where}.")
             raise
 
-    def _numbers(self, name: str, *arguments: Any) -> Any:
-        """What one of the functions returns, as a number or an array of our own."""
+    def _numbers(self, name: str, *arguments: object) -> State:
+        """What one of the functions returns, as a number or a new array."""
         value = self._call(name, *arguments)
         try:
             array = np.array(value)
@@ -87,13 +93,9 @@ class ModelFunctions:
 
 
 class JointChains(ModelFunctions):
-    """A joint state is a flat row: theta, data, statistic."""
+    """Chains whose state is kept as one flat row: theta, the data and the statistic."""
 
-    def __init__(self, draw_prior: Any, draw_data: Any, step_given: Any, statistic: Any) -> None:
-        super().__init__(
-            statistic, draw_prior=draw_prior, draw_data=draw_data, step_given=step_given
-        )
-        self.moved: Any = False  # for each parameter, whether any step has changed it
+    moved: Array | np.bool_ = np.False_  # for each parameter, whether any step has changed it
 
     def run(self, count: int, horizons: Sequence[int], rng: Generator) -> Floats:
         """Joint states at the start and at each horizon: (1 + horizons, count, entries)."""
@@ -119,7 +121,7 @@ class JointChains(ModelFunctions):
                 ) from None
         return rows
 
-    def _step(self, theta: Any, data: Any, rng: Generator) -> Any:
+    def _step(self, theta: State, data: State, rng: Generator) -> State:
         step = self._call("step_given", copy_of(data))
         if not isinstance(step, Kernel):
             as_kernel("What step_given(data) returns", step)
@@ -134,7 +136,7 @@ class JointChains(ModelFunctions):
             self.moved = self.moved | np.ravel(theta != moved)
         return moved
 
-    def _row(self, theta: Any, data: Any) -> Floats:
+    def _row(self, theta: State, data: State) -> Floats:
         pieces = [theta, data]
         if "statistic" in self.functions:
             pieces.append(self._numbers("statistic", copy_of(theta), copy_of(data)))
@@ -142,4 +144,4 @@ class JointChains(ModelFunctions):
 
 
 class NotFinite(ValueError):
-    """This is misuse at an exact draw, and a verdict on the sampler anywhere else."""
+    """A function returned NaN or infinity. After a step, that fails the test and is not raised."""

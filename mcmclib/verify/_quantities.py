@@ -5,17 +5,14 @@ rounding error in a quantity.
 """
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
-from mcmclib._compile.states import Floats
-from mcmclib.verify._exact_draws import States
+from mcmclib._compile.states import Array, Floats
 
-MAX_COORDINATES = 128  # watched one by one; the rest count only in sums over the whole state
 MAX_PAIRS = 12
 ANCHORS = 6
 
@@ -27,7 +24,7 @@ class Scores:
         self.z = z
 
     @cached_property
-    def tamed(self) -> Floats:
+    def bounded(self) -> Floats:
         """The scores squeezed into (-1, 1), so that one wild coordinate cannot swamp a sum."""
         return self.z / np.sqrt(1 + self.z**2)
 
@@ -38,8 +35,8 @@ class Units:
     Names are numbered from the most common to the rarest, with one more number for any other.
     """
 
-    def __init__(self, pilot: States) -> None:
-        self.shape = pilot.shape[1:]
+    def __init__(self, pilot: Array, labels: Sequence[str] = ()) -> None:
+        self.shape, self._labels = pilot.shape[1:], labels
         self.is_boolean = pilot.dtype == bool
         self.names: list[str] = []
         if pilot.dtype.kind == "U":
@@ -60,22 +57,22 @@ class Units:
         #: keep a sum at 1 only to the precision of float32.
         self.slack = 2.0**-17 + float(np.max(rounding / self.scale))
 
-    def _numbers(self, states: States) -> Floats:
+    def _numbers(self, states: Array) -> Floats:
         if self.names:
             other = len(self.names)
             states = np.array([self._codes.get(name, other) for name in states.tolist()])
         return np.ascontiguousarray(states.reshape(len(states), -1).T, dtype=float)
 
-    def scores(self, states: States) -> Scores:
+    def scores(self, states: Array) -> Scores:
         with np.errstate(over="ignore"):
             z = (self._numbers(states) - self.center[:, None]) / self.scale[:, None]
         return Scores(z.clip(-1e100, 1e100, out=z))  # so that squares stay finite
 
     def label(self, i: int) -> str:
         """Coordinate `i` as a user would write it."""
-        if not self.shape:
-            return "x"
-        return f"x[{', '.join(str(k) for k in np.unravel_index(i, self.shape))}]"
+        if self._labels:
+            return self._labels[i]
+        return f"x{[int(k) for k in np.unravel_index(i, self.shape)] or ''}"
 
     def value(self, i: int, score: float) -> str:
         """A score of coordinate `i` in the user's units, to a thousandth of its scale."""
@@ -93,21 +90,12 @@ class Quantity(NamedTuple):
     of: Callable[[Scores], Floats]
 
 
-def watched_coordinates(units: Units, rng: Generator) -> list[int]:
-    """All the coordinates, or a random choice of them if there are too many."""
-    return sorted(rng.permutation(units.center.size)[:MAX_COORDINATES].tolist())
-
-
-def coordinate(units: Units, i: int) -> Quantity:
-    return Quantity(units.label(i), lambda s: s.z[i])
-
-
 def of_pairs(units: Units, pilot: Scores, watched: list[int]) -> list[Quantity]:
     """Sums, differences and products of the most strongly correlated pairs."""
     varying = [i for i in watched if units.varies[i]]
     if len(varying) < 2:
         return []
-    covariance = _covariance(pilot.tamed[varying])
+    covariance = _covariance(pilot.bounded[varying])
     sds = np.sqrt(covariance.diagonal()) + 1e-100
     strength = np.abs(covariance / np.outer(sds, sds)).round(9)
     pairs = sorted(itertools.combinations(range(len(varying)), 2), key=lambda ij: -strength[ij])
@@ -128,25 +116,25 @@ def of_whole_state(units: Units, pilot: Scores, watched: list[int]) -> list[Quan
     weights = units.scale / units.scale.max()
 
     def roughness(s: Scores) -> Floats:
-        grid = s.tamed.reshape(*units.shape, -1)
+        grid = s.bounded.reshape(*units.shape, -1)
         axes = tuple(range(len(units.shape)))
         return np.sum([np.abs(np.diff(grid, axis=k)).sum(axis=axes) for k in axes], axis=0)
 
     def distance_from(anchor: Floats) -> Quantity:
         return Quantity(
             "the distance from one typical state",
-            lambda s: _length(s.tamed[watched] - anchor[watched, None]),
+            lambda s: _length(s.bounded[watched] - anchor[watched, None]),
         )
 
     return [
         Quantity("the sum of the coordinates", lambda s: _dot(weights, s.z)),
-        Quantity("the typical coordinate (centered and scaled)", lambda s: s.tamed.sum(axis=0)),
+        Quantity("the typical coordinate (centered and scaled)", lambda s: s.bounded.sum(axis=0)),
         Quantity("the largest coordinate (centered and scaled)", lambda s: s.z.max(axis=0)),
         Quantity("the smallest coordinate (centered and scaled)", lambda s: s.z.min(axis=0)),
-        Quantity("the distance from the center", lambda s: _length(s.tamed)),
+        Quantity("the distance from the center", lambda s: _length(s.bounded)),
         Quantity("the difference between neighboring entries", roughness),
         *_of_the_covariance(pilot, watched),
-        *(distance_from(pilot.tamed[:, k]) for k in range(ANCHORS)),
+        *(distance_from(pilot.bounded[:, k]) for k in range(ANCHORS)),
     ]
 
 

@@ -5,28 +5,23 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._compile.states import Floats, copy_of
+from mcmclib._compile.states import Array, Floats, copy_of
 from mcmclib._inputs.arguments import brief
 from mcmclib.diagnostics._axes import is_trace
+from mcmclib.extend import State
 from mcmclib.verify._joint_chains import ModelFunctions, NotFinite
 from mcmclib.verify._short_chains import Impossible, shown
 
 MOST_DRAWS = 100
-SAME_RUNS = 30  # so many pairs of equal runs, and no other kind, are not chance
+SAME_RUNS = 30  # if this many pairs of runs are equal and none differ, the seed is fixed
 
 
 class Replications(ModelFunctions):
-    """A row is theta and then the statistic."""
+    """Runs of the sampler on simulated data. Each draw is a row: theta, then the statistic."""
 
-    def __init__(
-        self, draw_prior: Any, draw_data: Any, draw_posterior: Any, statistic: Any
-    ) -> None:
-        super().__init__(
-            statistic, draw_prior=draw_prior, draw_data=draw_data, draw_posterior=draw_posterior
-        )
-        self.first_theta: Any = None
-        self.prior_varies = self.runs_differ = False
-        self.same_runs = 0
+    first_theta: State = None
+    prior_varies = runs_differ = False
+    same_runs = 0
 
     def labels(self) -> list[str]:
         return [label for label in super().labels() if not label.startswith("data")]
@@ -59,7 +54,7 @@ class Replications(ModelFunctions):
                 "and not a fixed seed."
             )
 
-    def _run(self, data: Any, rng: Generator) -> Floats:
+    def _run(self, data: State, rng: Generator) -> Floats:
         draws = self._as_draws(self._call("draw_posterior", copy_of(data), rng))
         if not np.isfinite(draws).all():
             raise Impossible(
@@ -71,7 +66,7 @@ class Replications(ModelFunctions):
         except NotFinite as error:
             raise Impossible(f"At one of the draws for data = {shown(data)}, {error}") from None
 
-    def _as_draws(self, value: Any) -> Any:
+    def _as_draws(self, value: Any) -> Array:
         shape = self.shapes["draw_prior"]
         try:
             draws = np.concatenate(value.draws) if is_trace(value) else np.asarray(value)
@@ -92,7 +87,7 @@ class Replications(ModelFunctions):
             )
         return draws
 
-    def _rows(self, thetas: Any, data: Any) -> Floats:
+    def _rows(self, thetas: Array, data: State) -> Floats:
         rows = thetas.reshape(len(thetas), -1).astype(float)
         if "statistic" not in self.functions:
             return rows

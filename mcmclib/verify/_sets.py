@@ -6,13 +6,12 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from mcmclib._compile.states import Floats
+from mcmclib._compile.states import Array, Floats, Ints
 from mcmclib._inputs.arguments import brief
 from mcmclib.verify import _quantities
 from mcmclib.verify._quantities import Quantity, Scores, Units
 
-Counts = NDArray[np.int64]
-
+MAX_COORDINATES = 128  # watched one by one; the rest count only in sums over the whole state
 TAILS = np.array([0, 0.002, 0.01, 0.03])
 COARSE = np.concatenate([TAILS, [0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9], 1 - TAILS])
 FINE = np.concatenate([TAILS, np.arange(2, 31) / 32, 1 - TAILS])
@@ -25,10 +24,10 @@ class Family(Protocol):
     #: Which of the sets are quick to grasp, such as a tail or a single value.
     plain: NDArray[np.bool_]
 
-    def add_location(self, scores: Scores) -> NDArray[np.generic]:
+    def classify(self, scores: Scores) -> NDArray[np.generic]:
         """Enough about each state to tell which of the sets it is in."""
 
-    def count(self, before: NDArray, after: NDArray) -> Counts:
+    def count(self, before: Array, after: Array) -> Ints:
         """Three rows: how many chains began in each set, how many entered and how many left."""
 
     def describe(self, k: int) -> str:
@@ -66,10 +65,10 @@ class Intervals:
         self.size = len(self.first)
         self.plain = (self.first == self.last) | (self.first == 0) | (self.last == top)
 
-    def add_location(self, scores: Scores) -> NDArray[np.intp]:
+    def classify(self, scores: Scores) -> NDArray[np.intp]:
         return np.searchsorted(self.edges, self.quantity.of(scores))
 
-    def count(self, before: NDArray, after: NDArray) -> Counts:
+    def count(self, before: Array, after: Array) -> Ints:
         bins = self.top + 1
         moves = np.bincount(before * bins + after, minlength=bins**2).reshape(bins, bins)
         total = np.zeros((bins + 1, bins + 1), dtype=np.int64)
@@ -95,7 +94,7 @@ class CoordinateIntervals(Intervals):
     """The intervals of one coordinate, which can be described in the user's own terms."""
 
     def __init__(self, units: Units, i: int, pilot: Scores, fine: bool) -> None:
-        super().__init__(_quantities.coordinate(units, i), pilot, units.slack, fine)
+        super().__init__(Quantity(units.label(i), lambda s: s.z[i]), pilot, units.slack, fine)
         self.units, self.i = units, i
 
     def describe(self, k: int) -> str:
@@ -116,7 +115,7 @@ class CoordinateIntervals(Intervals):
 
     def _describe_names(self, first: int, last: int) -> str:
         known = self.units.names
-        bins = self.add_location(self.units.scores(np.array(known)))
+        bins = self.classify(self.units.scores(np.array(known)))
         names = [name for name, b in zip(known, bins, strict=True) if first <= b <= last]
         options = []
         if names:
@@ -140,10 +139,10 @@ class SameSide:
         self.size = len(self.pairs[0])
         self.plain = np.ones(self.size, dtype=bool)
 
-    def add_location(self, scores: Scores) -> NDArray[np.bool_]:
+    def classify(self, scores: Scores) -> NDArray[np.bool_]:
         return scores.z[self.watched] > self.cuts
 
-    def count(self, before: NDArray, after: NDArray) -> Counts:
+    def count(self, before: Array, after: Array) -> Ints:
         # For speed, 8 chains share a byte. A bit is set where the pair is on opposite sides.
         i, j = self.pairs
         was_out, is_out = (b[i] ^ b[j] for b in np.packbits([before, after], axis=-1))
@@ -160,7 +159,7 @@ class SameSide:
 
 def choose_sets(units: Units, pilot: Scores, rng: Generator) -> list[list[Family]]:
     """Groups of families, the easiest to explain first. The first is about single coordinates."""
-    watched = _quantities.watched_coordinates(units, rng)
+    watched = sorted(rng.permutation(units.center.size)[:MAX_COORDINATES].tolist())
     fine = len(watched) <= 3
     groups: list[list[Family]] = [[CoordinateIntervals(units, i, pilot, fine) for i in watched]]
     if len(watched) > 1:

@@ -8,17 +8,17 @@ from numpy.random import Generator
 
 from mcmclib._compile.dispatch import can_compile
 from mcmclib._compile.parts import own_copy
-from mcmclib._compile.states import copy_of, entry
+from mcmclib._compile.states import Array, copy_of, entry
 from mcmclib._driver.chain import add_location
 from mcmclib._inputs.arguments import brief
 from mcmclib._inputs.returns import FINITE_STATE, BadReturn
 from mcmclib._inputs.steps import UserStep
+from mcmclib.direct._batches import states_in
 from mcmclib.extend import Hooks, Kernel
-from mcmclib.verify._exact_draws import States
 
 
 class Impossible(Exception):
-    """Something happened that a right step never does, so no statistics are needed."""
+    """The step did what a right step never does, so it fails with no statistical test."""
 
 
 class ShortChains:
@@ -26,9 +26,9 @@ class ShortChains:
 
     def __init__(self, kernel: Kernel) -> None:
         self.kernel = kernel
-        self._form: States | None = None
+        self._form: Array | None = None
 
-    def run(self, starts: States, horizons: Sequence[int], rng: Generator) -> list[States]:
+    def run(self, starts: Array, horizons: Sequence[int], rng: Generator) -> list[Array]:
         """Where the chains are after each number of steps in `horizons`."""
         kept: list[list[object]] = [[] for _ in horizons]
         legs = list(zip(np.diff(horizons, prepend=0).tolist(), kept, strict=True))
@@ -37,7 +37,7 @@ class ShortChains:
             part = Hooks(own_copy(self.kernel.part)).for_chain(entry(starts, 0), 0)
             step, log_density = part.step, part.log_density
             try:
-                for x in starts.tolist() if starts.ndim == 1 else starts.copy():
+                for x in states_in(starts.copy()):
                     log_p = log_density(x)
                     if log_p == -math.inf:
                         raise _zero_density(x)
@@ -53,7 +53,7 @@ class ShortChains:
                 raise
         return [np.array(states) for states in kept]
 
-    def _in_the_kernels_form(self, starts: States) -> States:
+    def _in_the_kernels_form(self, starts: Array) -> Array:
         """The starts in floats or whole numbers, as the kernel wants them.
 
         The kernel is asked about one start only, since asking can cost hundreds of steps.
@@ -73,7 +73,7 @@ class ShortChains:
             return starts
         return converted
 
-    def _begin(self, start: States) -> States:
+    def _begin(self, start: Array) -> Array:
         try:
             return np.asarray(self.kernel._begin("draw_exact(rng)", start)[1])
         except ValueError as error:
@@ -91,7 +91,7 @@ def _zero_density(x: object) -> Impossible:
 
 
 def fail_if_not_finite(error: Exception) -> None:
-    """A state that is NaN or infinite is a verdict on the step. Other bad returns are misuse."""
+    """Raise `Impossible` if `error` says that a step returned NaN or infinity."""
     if isinstance(error, BadReturn) and error.args[3] == FINITE_STATE:
         who, value, x, remedy = error.args
         raise Impossible(f"{who} returned {shown(value)} at x = {shown(x)}. {remedy}") from None

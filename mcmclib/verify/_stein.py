@@ -1,26 +1,29 @@
 """Tests draws against a smooth log density, by the kernel Stein discrepancy."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import Seed, as_rng
+from mcmclib._inputs.targets import LogDensity
 from mcmclib.diagnostics import ess
-from mcmclib.diagnostics._axes import Chains
+from mcmclib.diagnostics._axes import Chains, Draws
 from mcmclib.diagnostics._draws import as_chains, never_moved
+from mcmclib.extend import Hooks, State, as_target
 from mcmclib.verify._effort import require_effort
-from mcmclib.verify._scores import scores
-from mcmclib.verify._short_chains import Impossible
+from mcmclib.verify._short_chains import Impossible, shown
 from mcmclib.verify._verdicts import FALSE_ALARMS, InvarianceResult
 
 POINTS = 4000
 BLOCKS = 50
 FEWEST_EFFECTIVE = 400  # makes a block 8 autocorrelation times long
 FLIPS = 99_999  # so that a p-value can be as small as 0.00001
+STEP = 1e-4  # of a central difference, in standard deviations
+BEYOND = 0.5  # how far past the outermost draws to look for an edge, likewise
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,7 +33,9 @@ class SteinResult(InvarianceResult):
     squared_discrepancy: float
 
 
-def stein(draws: Any, log_density: Any, rng: Seed = None, *, effort: float = 1.0) -> SteinResult:
+def stein(
+    draws: Draws, log_density: LogDensity, rng: Seed = None, *, effort: float = 1.0
+) -> SteinResult:
     """Test whether draws follow a smooth density, by the kernel Stein discrepancy.
 
     If s is the gradient of the log density, then s(X) f(X) + f'(X) has mean 0 under the target,
@@ -89,7 +94,7 @@ def stein(draws: Any, log_density: Any, rng: Seed = None, *, effort: float = 1.0
     try:
         _check_length(chains)
         points = pooled[np.linspace(0, len(pooled) - 1, count).round().astype(int)]
-        gradients = scores(log_density, points)
+        gradients = _gradients(log_density, points)
     except Impossible as error:
         return SteinResult(False, 0.0, str(error), math.nan)
 
@@ -113,7 +118,7 @@ def stein(draws: Any, log_density: Any, rng: Seed = None, *, effort: float = 1.0
 
 
 def _check_length(chains: Floats) -> None:
-    """Insist on blocks that are nearly independent, unless they are adjacent."""
+    """Refuse draws too few or too sticky for non-adjacent blocks to be nearly independent."""
     size = float(chains.shape[0] * chains.shape[1])
     if size >= FEWEST_EFFECTIVE:
         # With a chain or more to each block, only adjacent blocks can share a chain.
@@ -165,3 +170,58 @@ def _wild_bootstrap(means: Floats, rng: Generator) -> float:
         signs = 2.0 * rng.integers(2, size=(FLIPS // 9, BLOCKS), dtype=np.int8) - 1
         as_large += int((np.einsum("ij,ij->i", signs @ means, signs) >= means.sum()).sum())
     return (1 + as_large) / (1 + FLIPS)
+
+
+def _gradients(log_density: LogDensity, points: Floats) -> Floats:
+    """The gradient of the log density at each point, by central differences, as flat rows."""
+    target, shape = as_target(log_density), points.shape[1:]
+    if (points == points.round()).all() and np.abs(points).max() < 2**52:
+        raise ValueError(
+            "draws are all whole numbers, but the Stein test needs a smooth density. "
+            "For a discrete target use verify.invariance."
+        )
+    x = points.reshape(len(points), -1)
+    sd = x.std(axis=0)
+    if not sd.all():
+        raise Impossible("A coordinate has the same value in all the draws that were used.")
+
+    def state(row: Floats) -> State:
+        return row.reshape(shape) if shape else row.item()
+
+    def log_p(row: Floats) -> float:
+        return target.log_density(state(row))
+
+    Hooks(target).check_start(state(x[0]))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        for row in x:
+            if log_p(row) == -math.inf:
+                raise Impossible(f"The target has zero density at the draw {shown(state(row))}.")
+        gradients = np.empty_like(x)
+        for i, step in enumerate(np.diag(sd)):
+            _refuse_an_edge(log_p, x[x[:, i].argmin()] - BEYOND * step)
+            _refuse_an_edge(log_p, x[x[:, i].argmax()] + BEYOND * step)
+            up, down = x + STEP * step, x - STEP * step
+            rises = [log_p(a) - log_p(b) for a, b in zip(up, down, strict=True)]
+            gradients[:, i] = rises / (up - down)[:, i]
+    if not np.isfinite(gradients).all():
+        row = x[np.isfinite(gradients).all(axis=1).argmin()]
+        raise ValueError(
+            f"log_density has no finite gradient at the draw {shown(state(row))}. Transform a "
+            "bounded parameter to the whole line, and center one that is far from 0."
+        )
+    return gradients
+
+
+def _refuse_an_edge(log_p: Callable[[Floats], float], row: Floats) -> None:
+    """Refuse a support with an edge, where Stein's identity fails even for right draws."""
+    try:
+        inside = log_p(row) > -math.inf
+    except ValueError:  # NaN, or math.log of a negative number
+        inside = False
+    if not inside:
+        raise ValueError(
+            f"log_density is not finite at {shown(row.squeeze())}, just beyond the draws, and the "
+            "Stein test needs a density with no edge. Transform the draws and the density to the "
+            "whole line: for x > 0, test np.log(draws) against "
+            "lambda z: log_density(np.exp(z)) + z."
+        )

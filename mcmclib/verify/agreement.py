@@ -1,22 +1,25 @@
 """Compares an estimate with an exact answer, in units of its Monte Carlo error."""
 
 import math
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import as_floats, brief
 from mcmclib.diagnostics import mcse
-from mcmclib.diagnostics._axes import Chains
+from mcmclib.diagnostics._axes import Chains, Draws
 from mcmclib.diagnostics._draws import as_chains
-from mcmclib.diagnostics._rounding import to_error
+from mcmclib.diagnostics._rounding import to_error, with_error
 
 # A normal estimate lands farther out than this once in 16,000 runs.
 MOST_ERRORS = 4
 
 
-def agree(estimate: Any, exact: Any, error: Any, *, label: Any = None) -> None:
+def agree(
+    estimate: ArrayLike, exact: ArrayLike, error: ArrayLike, *, label: Iterable[str] | None = None
+) -> None:
     """Print an estimate beside the exact answer, and insist that they agree.
 
     Parameters
@@ -52,7 +55,7 @@ def agree(estimate: Any, exact: Any, error: Any, *, label: Any = None) -> None:
     failures = []
     columns = (array.ravel().tolist() for array in (estimates, exacts, errors))
     for prefix, value, truth, se in zip(_prefixes(label, estimates.shape), *columns, strict=True):
-        line = f"{prefix}{to_error(value, se)} ± {to_error(se, se)} (exact {to_error(truth, se)})"
+        line = f"{prefix}{with_error(value, se)} (exact {to_error(truth, se)})"
         print(line)
         gap = abs(value - truth)
         if not all(map(math.isfinite, (value, truth, se))):
@@ -64,7 +67,7 @@ def agree(estimate: Any, exact: Any, error: Any, *, label: Any = None) -> None:
         raise AssertionError("\n".join(failures))
 
 
-def agree_mean(draws: Any, exact: Any, *, label: Any = None) -> None:
+def agree_mean(draws: Draws, exact: ArrayLike, *, label: Iterable[str] | None = None) -> None:
     """Do as `agree` does for the mean of a chain, with its Monte Carlo standard error.
 
     Parameters
@@ -86,8 +89,8 @@ def agree_mean(draws: Any, exact: Any, *, label: Any = None) -> None:
     agree(x.mean(axis=(0, 1)), exact, mcse(Chains(x)), label=label)
 
 
-def _numbers(name: str, value: Any) -> Floats:
-    """Floats in which NaN is let through, since it is a failed comparison and not a bad call."""
+def _numbers(name: str, value: ArrayLike) -> Floats:
+    """`value` as floats. NaN is allowed, so that `agree` reports it as a failed comparison."""
     try:
         if np.asarray(value).dtype.kind == "f" and not np.ma.isMaskedArray(value):
             return np.asarray(value, dtype=float)
@@ -98,7 +101,7 @@ def _numbers(name: str, value: Any) -> Floats:
     return as_floats(name, value, allow_infinite=True)
 
 
-def _one_for_each(name: str, value: Any, shape: tuple[int, ...]) -> Floats:
+def _one_for_each(name: str, value: ArrayLike, shape: tuple[int, ...]) -> Floats:
     array = _numbers(name, value)
     if array.size == 1:
         return np.full(shape, array.item())
@@ -110,7 +113,7 @@ def _one_for_each(name: str, value: Any, shape: tuple[int, ...]) -> Floats:
     return array
 
 
-def _prefixes(label: Any, shape: tuple[int, ...]) -> list[str]:
+def _prefixes(label: object, shape: tuple[int, ...]) -> list[str]:
     if label is None or isinstance(label, str) or not np.iterable(label):
         stem = "" if label is None else label
         names = [f"{stem}{list(index) or ''}" for index in np.ndindex(shape)]

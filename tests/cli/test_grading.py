@@ -23,9 +23,8 @@ from traitlets.config import Config
 
 from mcmclib.cli import _cells, _student_copy, grading, main
 from mcmclib.cli._errors import CommandError
-from mcmclib.cli._grading_release import MakeSheet
-from mcmclib.cli._grading_run import PRINT_LIMIT, RunSubmission
 from mcmclib.cli._grading_source import make_source
+from mcmclib.cli._grading_steps import PRINT_LIMIT, MakeSheet, RunSubmission
 from tests.cli.notebooks import (
     BEGIN,
     END,

@@ -100,7 +100,7 @@ def test_a_vector_prints_a_line_for_each_entry():
     ("call", "message"),
     [
         (lambda x: batch_means(x[:, 0], 60), "use at most 50"),
-        (lambda x: batch_means(x[:, 0], level=95), "level must lie between"),
+        (lambda x: batch_means(x[:, 0], level=95), "level .* must lie between"),
         (lambda x: batch_means(x[:, 0], 10, 0.99), "overlapping must be"),
         (lambda x: multivariate_batch_means(x, 30), "3 of the 4 batches"),
         (lambda x: multivariate_batch_means(x.T), "more draws than coordinates"),

@@ -54,3 +54,7 @@ def test_an_alternating_chain_is_not_thinned(rho):
 def test_bad_arguments(arguments, message):
     with pytest.raises((ValueError, TypeError), match=message):
         best_thinning(**{"cost": 1, **arguments})
+
+
+def test_a_vanishing_autocorrelation_needs_no_thinning():
+    assert best_thinning(autocorrelations=1e-300, cost=1) == (1, 1.0)

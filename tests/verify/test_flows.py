@@ -48,7 +48,7 @@ def test_counts_agree_with_testing_each_state_against_each_set(setting):
         return (family.first[:, None] <= places) & (places <= family.last[:, None])
 
     for family in (family for group in groups for family in group):
-        places = family.add_location(before), family.add_location(after)
+        places = family.classify(before), family.classify(after)
         was, now = (members(family, place) for place in places)
         expected = np.sum([was, ~was & now, was & ~now], axis=2)
         np.testing.assert_array_equal(family.count(*places), expected)

@@ -1,16 +1,20 @@
-"""The step of `nbgrader autograde` that runs a submission."""
+"""Our steps in nbgrader: making the sheet from a set, and running a submission."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 from nbformat.v4 import new_output
-from nbgrader.preprocessors import Execute
+from nbgrader.preprocessors import ClearSolutions, Execute
 from nbgrader.utils import is_grade, is_solution
 from traitlets import default
 
 from mcmclib.cli._cells import Cell
-from mcmclib.cli._grading_source import checks_in
+from mcmclib.cli._grading_source import FLAG, checks_in, on_sheet
+from mcmclib.cli._markers import solution_blocks
+from mcmclib.cli._sheets import YOUR_ANSWER, YOUR_CODE
+
+Resources: TypeAlias = dict[str, object]  # what nbgrader hands from one step to the next
 
 PRINT_LIMIT = 100_000  # characters kept from one cell, or an endless loop could fill the memory
 
@@ -31,8 +35,8 @@ class RunSubmission(Execute):
         return 20
 
     def preprocess(
-        self, nb: NotebookNode, resources: Any = None, km: Any = None
-    ) -> tuple[NotebookNode, Any]:
+        self, nb: NotebookNode, resources: Resources | None = None, km: object = None
+    ) -> tuple[NotebookNode, Resources]:
         self._finished: set[int] = set()  # cells that a new kernel does not run again
         while True:
             self._running: int | None = None
@@ -49,7 +53,9 @@ class RunSubmission(Execute):
                     "The rest of the notebook was run without it.",
                 )
 
-    def preprocess_cell(self, cell: Cell, resources: Any, index: int) -> tuple[Cell, Any]:
+    def preprocess_cell(
+        self, cell: Cell, resources: Resources, index: int
+    ) -> tuple[Cell, Resources]:
         if index in self._finished:
             return cell, resources
         self._running, self._printed = index, 0
@@ -68,7 +74,9 @@ class RunSubmission(Execute):
         if any(payload.get("source") == "ask_exit" for payload in payloads):
             raise DeadKernelError("The cell called exit().")
 
-    def output(self, outs: Any, msg: Any, display_id: Any, cell_index: int) -> Any:
+    def output(
+        self, outs: list[NotebookNode], msg: dict[str, Any], display_id: str | None, cell_index: int
+    ) -> NotebookNode | None:
         if msg["msg_type"] == "stream":
             text = msg["content"]["text"][: PRINT_LIMIT - self._printed]
             if not text:
@@ -98,3 +106,31 @@ def _fail(cell: Cell, reason: str) -> None:
     # nbgrader would read the value of the cell as its score.
     cell.outputs = [out for out in cell.outputs if out.output_type != "execute_result"]
     cell.outputs.append(new_output("error", ename="NotPassed", evalue=reason, traceback=[reason]))
+
+
+class MakeSheet(ClearSolutions):
+    """Cut a set as `mcmclib sync` does, and leave any other notebook to nbgrader.
+
+    nbgrader has one stub for every block. A sheet runs from top to bottom untouched, and names
+    the variables that its checks need.
+    """
+
+    def preprocess(self, nb: NotebookNode, resources: Resources) -> tuple[NotebookNode, Resources]:
+        if not nb.metadata.pop(FLAG, False):
+            return super().preprocess(nb, resources)
+        blocks, shown = solution_blocks(nb.cells), on_sheet(nb.cells)
+        released = []
+        for index, cell in enumerate(nb.cells):
+            # As in any nbgrader course, an answer cell with no markers is all solution.
+            if is_solution(cell) and not (blocks[index] and index in shown):
+                cell.source = YOUR_CODE if cell.cell_type == "code" else YOUR_ANSWER
+            elif index in shown:
+                cell.source = shown[index]
+            else:
+                continue
+            for name in list(cell.get("attachments", {})):
+                if f"attachment:{name}" not in cell.source:
+                    del cell.attachments[name]
+            released.append(cell)
+        nb.cells = released
+        return nb, resources
