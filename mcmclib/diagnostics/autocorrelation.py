@@ -44,12 +44,8 @@ def acf(draws: Draws, max_lag: int | None = None) -> Floats:
     """
     x = as_chains(draws)
     n = x.shape[1]
-    last = n - 1 if max_lag is None else as_count("max_lag", max_lag, minimum=0)
-    if last >= n:
-        raise ValueError(
-            f"max_lag is {last}, but a chain of length {n} has no lag beyond {n - 1}. "
-            "Lower max_lag or run for longer."
-        )
+    remedy = f"The chains have length {n}. Lower max_lag or run for longer."
+    last = n - 1 if max_lag is None else as_count("max_lag", max_lag, 0, most=n - 1, remedy=remedy)
     rho = np.full((last + 1, *x.shape[2:]), math.nan)
     if is_long_enough(x, 2):
         stuck = find_stuck(x)

@@ -11,6 +11,10 @@ from mcmclib.direct._batches import BatchProposal, BatchTarget, require_cover
 from mcmclib.direct._uniforms import as_size
 from mcmclib.direct.weighted import WeightedDraws
 
+# The draws that count lie within 1 / distance of a threshold, and rounding would blur that.
+FARTHEST = 1e6  # standard deviations
+TOO_FAR = "Floats cannot resolve a tail so many standard deviations out. Check the units."
+
 
 def importance_sample(
     log_density: LogDensity, proposal: Distribution | BuiltInTarget, size: int, rng: Seed = None
@@ -74,8 +78,7 @@ def tilted_normal(
     6e-300
     """
     tilt, mean, sd = as_number("tilt", tilt), as_number("mean", mean), as_positive("sd", sd)
-    shift = tilt * sd  # in standard deviations
-    _require_within_reach(shift, f"tilt = {tilt:g} with sd = {sd:g} moves the law")
+    shift = as_number("tilt * sd", tilt * sd, most=FARTHEST, remedy=TOO_FAR)
     z = as_rng(rng).standard_normal(as_size(as_count("size", size, 2)))
     # This is -tilt (x - mean - tilt sd²/2), without subtracting a large mean from a large x.
     log_weights = -shift * (z + shift / 2)
@@ -101,20 +104,10 @@ def best_tilt(threshold: float, *, mean: float = 0.0, sd: float = 1.0) -> float:
     """
     threshold = as_number("threshold", threshold)
     mean, sd = as_number("mean", mean), as_positive("sd", sd)
-    c = (threshold - mean) / sd
-    _require_within_reach(c, f"threshold = {threshold:g} is away from the mean")
+    c = as_number("(threshold - mean) / sd", (threshold - mean) / sd, most=FARTHEST, remedy=TOO_FAR)
     # The second moment exp(t²) Pr(Z > c + t) is least where 2t is the normal hazard at c + t.
     # The hazard's slope is below 1, so each round at least halves the error.
     t = max(c, 0.0)
     for _ in range(60):
         t = 1 / (math.sqrt(2 * math.pi) * float(scipy.special.erfcx((c + t) / math.sqrt(2))))
     return t / sd
-
-
-def _require_within_reach(distance: float, what: str) -> None:
-    # The draws that count lie within 1 / distance of the threshold, and rounding would blur that.
-    if abs(distance) > 1e6:
-        raise ValueError(
-            f"{what} by {abs(distance):.3g} standard deviations, and floats can resolve a tail "
-            "only up to 1e6. Check the units of the arguments."
-        )

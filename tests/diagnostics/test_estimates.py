@@ -12,7 +12,7 @@ def test_acf_is_the_textbook_sum_averaged_over_chains():
     np.testing.assert_allclose(acf(x), sums / sums[0], atol=1e-12)
     np.testing.assert_array_equal(acf(x, 5), acf(x)[:6])
     assert acf(np.stack([x, x], axis=-1), 5).shape == (6, 2)
-    with pytest.raises(ValueError, match="max_lag is 40"):
+    with pytest.raises(ValueError, match="max_lag must be at most 39, not 40"):
         acf(x, 40)
 
 
