@@ -284,11 +284,12 @@ def expect_draws(
     otherwise: str,
     mistakes: Mapping[str, Cdf] | None = None,
     what: str = "the draw",
+    fit: Callable[[Any, Cdf], bool] = draws_fit,
 ) -> None:
-    """Require `draws_fit`, or show both laws of `what`. `mistakes` maps hints to their CDFs."""
-    if not draws_fit(draws, cdf):
+    """Require `fit`, or show both laws of `what`. `mistakes` maps hints to their CDFs."""
+    if not fit(draws, cdf):
         law = compare_draws(draws, cdf, what)
-        _diagnose_law(law, partial(draws_fit, draws), mistakes or {}, otherwise)
+        _diagnose_law(law, partial(fit, draws), mistakes or {}, otherwise)
 
 
 def _diagnose_law(

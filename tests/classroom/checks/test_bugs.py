@@ -5,8 +5,6 @@ import pytest
 
 import mcmclib as mc
 from mcmclib.classroom import check
-from mcmclib.classroom.checks import bugs
-from mcmclib.verify import invariance
 from tests.solutions import answers, hint_for
 
 hint = partial(hint_for, "bugs")
@@ -50,22 +48,22 @@ def no_factors(x, rng):
 @pytest.mark.parametrize(
     ("letter", "step", "words"),
     [
-        ("B", width_but_no_exponent, "two places"),
-        ("B", exponent_but_no_width, "two places"),
-        ("C", no_factors, "way back"),
+        ("B", width_but_no_exponent, "the constant alone"),
+        ("B", exponent_but_no_width, "the exponent alone"),
+        ("C", no_factors, "factor is left out"),
+        ("C", lambda x, rng: rng.normal(), "and its proposal"),
     ],
 )
 def test_half_a_repair_is_caught(letter, step, words):
     assert words in hint(3, {**solution(3)[0], letter: step})
 
 
-def test_a_repair_may_use_the_library(monkeypatch):
-    # A kernel is slow when called one step at a time, and less effort shows that it is accepted.
-    monkeypatch.setattr(bugs, "invariance", lambda *given, effort: invariance(*given, effort=0.02))
-    normal = mc.models.Normal()
-    drifting = mc.metropolis_hastings(normal, mc.proposals.autoregressive(0, 0.5), "barker")
-    assert check("bugs.3", {**solution(3)[0], "F": drifting})
-    assert "each guilty letter" in hint(3, {"F": drifting})
+def test_a_repair_may_use_the_library_and_barkers_rule():
+    kernel = mc.metropolis_hastings(
+        mc.models.Normal(), mc.proposals.independence(mc.models.Normal(0, 2)), "barker"
+    )
+    assert check("bugs.3", {**solution(3)[0], "C": kernel})
+    assert "each guilty letter" in hint(3, {"C": kernel})
 
 
 def test_the_posterior_sampler():
@@ -80,28 +78,49 @@ def test_the_posterior_sampler():
     assert check("bugs.4", prior, lambda rate, rng: rng.poisson(rate / 2, 3), collapsed)
     assert "shape 2" in hint(4, lambda rng: rng.gamma(1, 2), data, given)
     assert "misses some" in hint(4, prior, lambda rate, rng: rng.poisson(rate, 3), given)
-    assert "every factor of the prior" in hint(4, prior, data, no_prior_rate)
+    assert "still the colleague's" in hint(4, prior, data, no_prior_rate)
 
 
-def tempering(sign=1, heated=True, pairs=(0, 1)):
-    def step(xs, log_density, temperatures, rng):
-        ys = xs + 2.4 * np.sqrt(temperatures) * rng.normal(size=3)
-        gains = (log_density(ys) - log_density(xs)) / (temperatures if heated else 1)
-        xs = np.where(np.log(rng.random(3)) < gains, ys, xs)
-        for i in pairs:
-            gain = log_density(xs[i + 1]) - log_density(xs[i])
-            if accept(sign * gain * (1 / temperatures[i] - 1 / temperatures[i + 1]), rng):
-                xs[[i, i + 1]] = xs[[i + 1, i]]
-        return xs
+def tempering(fault=None, sign=1):
+    def step(xs, log_density, T, rng):
+        k, old = len(xs), xs
+        ys = xs + 2.4 * T ** (1 if fault == "no root" else 0.5) * rng.normal(
+            size=1 if fault == "one normal" else k
+        )
+        gains = (log_density(ys) - log_density(xs)) / (1 if fault == "cold" else T)
+        xs = np.where(np.log(rng.random(1 if fault == "one uniform" else k)) < gains, ys, xs)
+        pairs = {"first pair": [0], "all pairs": range(k - 1)}
+        for i in pairs.get(fault, [rng.integers(2 if fault == "three rungs" else k - 1)]):
+            gain = np.diff(log_density(old if fault == "stale" else xs))[i]
+            if accept(sign * gain * (1 / T[i] - 1 / T[i + 1]), rng):
+                xs[[i, i + 1]] = xs[[i + 1, i + (fault == "lost")]]
+        return list(xs)
 
     return step
 
 
 def test_tempering():
     assert check("bugs.5", tempering())
-    assert "never exchange" in hint(5, tempering(pairs=[0]))
-    for wrong in (tempering(sign=-1), tempering(sign=0), tempering(heated=False)):
-        assert "do not keep their laws" in hint(5, wrong)
+
+
+@pytest.mark.parametrize(
+    ("step", "words"),
+    [
+        (tempering("lost"), "state was lost"),
+        (tempering("all pairs"), "just one pair"),
+        (tempering("first pair"), "1 and 2 never exchange"),
+        (tempering("three rungs"), "2 and 3 never exchange"),
+        (tempering("cold"), "its own temperature"),
+        (tempering("one uniform"), "uniform number of its own"),
+        (tempering("one normal"), "sum of the steps"),
+        (tempering("no root"), "a step / √T"),
+        (tempering("stale"), "before the walks"),
+        (tempering(sign=-1), "upside down"),
+        (tempering(sign=0), "Every exchange is accepted"),
+    ],
+)
+def test_wrong_tempering(step, words):
+    assert words in hint(5, step)
 
 
 def merged_kicks(sign=1, last=0.5, extra=0):
@@ -115,13 +134,14 @@ def merged_kicks(sign=1, last=0.5, extra=0):
     return leapfrog
 
 
-def test_leapfrog():
-    def drift_first(x, v, gradient, eps, steps):
-        for _ in range(steps):
-            v = v + eps * gradient(middle := x + eps / 2 * v)
-            x = middle + eps / 2 * v
-        return x, v
+def drift_first(x, v, gradient, eps, steps):
+    for _ in range(steps):
+        v = v + eps * gradient(middle := x + eps / 2 * v)
+        x = middle + eps / 2 * v
+    return x, v
 
+
+def test_leapfrog():
     assert check("bugs.6", merged_kicks())
     assert check("bugs.6", drift_first)
     assert "sign" in hint(6, merged_kicks(sign=-1))
@@ -129,10 +149,10 @@ def test_leapfrog():
     assert "too many" in hint(6, merged_kicks(extra=1))
 
 
-def hamiltonian(kinetic=1, sign=1, copy_x=np.copy, copy_v=np.copy):
+def hamiltonian(kinetic=1, sign=1, copy_x=np.copy, copy_v=np.copy, leapfrog=None):
     def step(x, log_density, gradient, eps, steps, rng):
         v = rng.normal(size=x.shape)
-        y, w = merged_kicks()(copy_x(x), copy_v(v), gradient, eps, steps)
+        y, w = (leapfrog or merged_kicks())(copy_x(x), copy_v(v), gradient, eps, steps)
         gain = log_density(y) - log_density(x) + kinetic * (v @ v - w @ w) / 2
         return y if accept(sign * gain, rng) else x
 
@@ -141,8 +161,16 @@ def hamiltonian(kinetic=1, sign=1, copy_x=np.copy, copy_v=np.copy):
 
 def test_hamiltonian_monte_carlo():
     assert check("bugs.8", hamiltonian())
+    assert check("bugs.8", hamiltonian(leapfrog=drift_first))
     for wrong in (hamiltonian(kinetic=0), hamiltonian(sign=-1), hamiltonian(sign=0)):
         assert "whole energy" in hint(8, wrong)
+
+
+def test_hamiltonian_monte_carlo_takes_the_steps_it_is_given():
+    def one_step(x, log_density, gradient, eps, steps, rng):
+        return hamiltonian()(x, log_density, gradient, eps, 1, rng)
+
+    assert "whatever `steps` is" in hint(8, one_step)
 
 
 def test_a_leapfrog_that_overwrites_the_start_is_named():
