@@ -1,7 +1,6 @@
 """When it pays to evaluate a costly function at only every k-th state."""
 
 import math
-from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
@@ -119,9 +118,12 @@ def _geometric(rho: float, theta: float) -> Thinning:
         return (k + theta) / math.tanh(rate * k / 2)  # tau_k = (1 + rho^k) / (1 - rho^k)
 
     # The loss falls until sinh(rate k) = rate (k + theta), and rises from there on.
-    ks = range(2, math.floor(709 / rate) + 1)  # beyond this, sinh overflows
-    first = 2 + bisect_left(ks, True, key=lambda k: math.sinh(rate * k) >= rate * (k + theta))
-    best = min(first - 1, first, key=loss)
+    low, high = 1, math.ceil(700 / rate) + 1
+    while high - low > 1:
+        k = (low + high) // 2
+        falling = math.sinh(min(rate * k, 709)) < rate * (k + theta)  # sinh(711) overflows
+        low, high = (k, high) if falling else (low, k)
+    best = min(low, high, key=loss)
     return Thinning(best, loss(1) / loss(best))
 
 
