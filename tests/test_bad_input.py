@@ -162,7 +162,7 @@ def test_what_is_not_a_log_density_is_refused_at_once(make):
         (lambda x, y: 0.0, "whole state as its one argument"),
         (proposals.gaussian(), "log density comes first"),
         (walk(normal), "A kernel is a whole sampler"),
-        (ISING, r"model\.heat_bath\(\)"),
+        (models.metro_walk(), "chain.step"),
         (stats.gamma, "Freeze it"),
     ]:
         with pytest.raises(REFUSAL, match=remedy):

@@ -5,8 +5,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from mcmclib._compile.states import Floats
+from mcmclib.models._shared import read_only
 
 NEGLIGIBLE = 36.0  # a fall in log density
 MOST_POINTS, MOST_NODES = 6_000_000, 1500
@@ -27,12 +29,10 @@ class CenteredBox:
     """
 
     def __init__(self, lower: Floats, upper: Floats, inverse_factor: Floats, sds: Floats) -> None:
-        from scipy.optimize import lsq_linear
-
         self.lower, self.upper, self.sds = lower, upper, sds
-        self.precision = inverse_factor.T @ inverse_factor
+        self.precision = read_only(inverse_factor.T @ inverse_factor)
         bounds = (lower / sds, upper / sds)  # so that the units of measurement do not matter
-        fit = lsq_linear(
+        fit = scipy.optimize.lsq_linear(
             inverse_factor * sds, 0 * sds, bounds, "bvls", tol=1e-14, max_iter=100 * len(sds)
         )
         self.mode = np.clip(fit.x * sds, lower, upper)
@@ -44,15 +44,18 @@ class CenteredBox:
             far = np.minimum(math.sqrt(2 * fall) * self.sds, fall / np.abs(self.slope))
         return np.maximum(self.lower - self.mode, -far), np.minimum(self.upper - self.mode, far)
 
-    def moments(self) -> BoxMoments | None:
-        """By Gauss-Legendre grids, finer until two agree. None if that takes too many points."""
+    def moments(self) -> BoxMoments:
+        """The moments on Gauss-Legendre grids, each finer than the last, until two agree."""
         nodes, coarse = 6, None
         while nodes ** len(self.mode) <= MOST_POINTS and nodes <= MOST_NODES:
             fine = self._on_grid(nodes)
             if coarse is not None and _agree(coarse, fine):
                 return fine._replace(mean=self.mode + fine.mean)
             nodes, coarse = nodes + max(2, nodes // 4), fine
-        return None
+        raise ValueError(
+            f"Quadrature cannot find the exact answers for this box in {len(self.mode)} "
+            "dimensions. Estimate them from draw(size=...), or by sampling with gibbs()."
+        )
 
     def _on_grid(self, count: int) -> BoxMoments:
         nodes, weights = np.polynomial.legendre.leggauss(count)

@@ -1,23 +1,23 @@
 """Reads a user's predictors and outcome, for the regression models."""
 
-import functools
 import numbers
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import as_flag, brief
-from mcmclib.models._columns import (
-    as_array,
-    as_column,
-    as_numbers,
-    is_series,
-    require_complete,
-    require_same_index,
-)
+from mcmclib.models import _columns
+from mcmclib.models._columns import Column, as_array, as_numbers, is_frame, is_series
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+#: Predictors: an array, a DataFrame, a dict of columns, or one column.
+Table: TypeAlias = ArrayLike | Mapping[str, ArrayLike]
 
 INTERCEPT = "intercept"
 #: A column is collinear with others if they leave less than this share of its spread unexplained.
@@ -36,23 +36,22 @@ class Data(NamedTuple):
     intercept: bool
     named: bool  # whether the labels are the user's own
 
-    def new_rows(self, X: Any) -> Floats:
+    def new_rows(self, X: object) -> Floats:
         """Rows like those of `Z` for new predictors, which are matched by name if they have any.
 
         A flat list is one row, or else a column if the model has a single predictor.
         """
         wanted = self.labels[self.intercept :]
+        given: object = [X] if isinstance(X, numbers.Real) else X
         if self.named and is_series(X) and set(wanted) <= set(map(str, X.index)):
-            X = X.to_dict()  # one row of a table
-        if self.named and (hasattr(X, "columns") or isinstance(X, Mapping)):
-            keys = {str(key): key for key in X}
-            if absent := [label for label in wanted if label not in keys]:
+            given = X.to_dict()  # one row of a table
+        if self.named and (is_frame(given) or isinstance(given, Mapping)):
+            by_label = {str(name): column for name, column in given.items()}
+            if absent := [label for label in wanted if label not in by_label]:
                 raise ValueError(f"X lacks {_listed(absent)}. The model needs {_listed(wanted)}.")
-            chosen = [keys[label] for label in wanted]
-            X = X[chosen] if hasattr(X, "columns") else {key: X[key] for key in chosen}
-        table = _table([X] if isinstance(X, numbers.Real) else X, "X")
-        columns = _matrix(table, lambda *_: "Code it as it was coded for the fit.")
-        if columns.shape == (len(wanted), 1) and np.ndim(X) == 1:
+            given = {label: by_label[label] for label in wanted}
+        columns = _as_matrix(_as_frame(given, "X"), lambda _: "Code it as it was for the fit.")
+        if columns.shape == (len(wanted), 1) and np.asarray(X).ndim == 1:
             columns = columns.T
         if columns.shape[1] != len(wanted):
             raise ValueError(
@@ -63,7 +62,12 @@ class Data(NamedTuple):
 
 
 def read_data(
-    X: Any, y: Any, intercept: bool = True, *, binary: bool = False, allow_collinear: bool = False
+    X: Table,
+    y: ArrayLike,
+    intercept: bool = True,
+    *,
+    binary: bool = False,
+    allow_collinear: bool = False,
 ) -> Data:
     """The design matrix and the outcome, or an error that says what to change.
 
@@ -71,16 +75,18 @@ def read_data(
     must be 0/1 or booleans. Only a proper prior can `allow_collinear` predictors.
     """
     intercept = as_flag("intercept", intercept)
-    table, response = _table(X, "both X and y"), _response(y)
-    labels, named = table.labels, table.named
-    frame = "X" if hasattr(X, "iloc") and X.ndim == 2 else "pandas.DataFrame(X)"
-    columns = _matrix(
-        table,
-        lambda name, _: (
-            "For an effect of each category, use "
-            f"pandas.get_dummies({frame}, columns=[{name!r}], drop_first={intercept})."
-        ),
-    )
+    frame, response = _as_frame(X, "both X and y"), _columns.as_column("y", y)
+    if response.ndim != 1:
+        raise ValueError(
+            f"y must be one column, with a value for each case, but it has shape {response.shape}. "
+            "The predictors come first and the outcome second, as in (table[['x']], table['y'])."
+        )
+    _columns.require_complete("y", response, "both X and y")
+    named = list(frame.columns) != list(range(frame.shape[1]))
+    labels = tuple(str(name) if named else f"x{name}" for name in frame.columns)
+    table = "X" if is_frame(X) else "pandas.DataFrame(X)"
+    advice = f"For an effect of each category, use pandas.get_dummies({table}, columns="
+    columns = _as_matrix(frame, lambda name: f"{advice}[{name!r}], drop_first={intercept}).")
     outcome = _outcome(response, binary, "y" if hasattr(y, "dtype") else "np.asarray(y)")
     if len(columns) != len(outcome):
         flipped = columns.shape[1] == len(outcome)
@@ -88,7 +94,7 @@ def read_data(
             f"X has {len(columns):,} row(s) but y has {len(outcome):,} value(s). "
             + ("X looks transposed: try np.transpose(X)." if flipped else "Give one for each case.")
         )
-    require_same_index({"X": X, "y": y} if not isinstance(X, Mapping) else {**X, "y ": y})
+    _columns.require_same_index({"X": X, "y": y} if not isinstance(X, Mapping) else {**X, "y ": y})
     if len(outcome) == 0:
         raise ValueError("X and y have no rows. Give at least one case.")
     if not (labels or intercept):
@@ -113,73 +119,40 @@ def _design(columns: Floats, intercept: bool) -> Floats:
     return Z
 
 
-class _Table(NamedTuple):
-    rows: int
-    names: list[Any]  # as pandas would have them
-    columns: list[Any]
-    named: bool  # whether the names are the user's own
+def _as_frame(X: object, together: str) -> "pd.DataFrame":
+    """The predictors, which have no missing values but may not be numbers yet."""
+    import pandas as pd
 
-    @property
-    def labels(self) -> tuple[str, ...]:
-        return tuple(str(name) if self.named else f"x{name}" for name in self.names)
-
-    def title(self, j: int) -> str:
-        return f"Column {repr(self.labels[j]) if self.named else j} of X"
-
-
-def _table(X: Any, together: str) -> _Table:
-    """The columns of `X`, which have no missing values but may not be numbers yet."""
-    names: list[Any]
-    if hasattr(X, "iloc") and X.ndim == 2:
-        rows, names, given = len(X), list(X.columns), [column for _, column in X.items()]
-    elif isinstance(X, Mapping) and X:
-        names, given = list(X), [as_array("X", v if np.ndim(v) else [v]) for v in X.values()]
-        rows = len(given[0])
-        if any(np.shape(column) != (rows,) for column in given):
-            shapes = {name: np.shape(column) for name, column in zip(names, given, strict=True)}
+    if isinstance(X, Mapping) and X:
+        columns = {name: as_array("X", v if np.ndim(v) else [v]) for name, v in X.items()}
+        shapes = {name: column.shape for name, column in columns.items()}
+        if len(set(shapes.values())) > 1 or max(map(len, shapes.values())) > 1:
             raise ValueError(f"The columns of X must be equally long, not {brief(shapes)}.")
-    elif is_series(X):
-        rows, names, given = len(X), [X.name or 0], [X]
+        _columns.require_same_index(X)
+        frame = pd.DataFrame(columns)
+    elif (array := as_array("X", X)).ndim in (1, 2):
+        frame = pd.DataFrame(array, copy=False)
     else:
-        array = as_array("X", X)
-        if array.ndim not in (1, 2):
-            raise ValueError(
-                f"X must be a table with a row for each case, or one column, not {brief(X)}."
-            )
-        rows, given = len(array), [array] if array.ndim == 1 else list(array.T)
-        names = list(range(len(given)))
-    if isinstance(X, Mapping):
-        require_same_index(X)
-    table = _Table(rows, names, given, named=names != list(range(len(names))))
-    for j, column in enumerate(given):
-        require_complete(table.title(j), column, together)
-    return table
+        raise ValueError(
+            f"X must be a table with a row for each case, or one column, not {brief(X)}."
+        )
+    for name, column in frame.items():
+        _columns.require_complete(f"Column {name!r} of X", column, together)
+    return frame
 
 
-def _matrix(table: _Table, if_labels: Callable[[Any, list[Any]], str]) -> Floats:
-    """The columns as numbers. `if_labels(name, levels)` gives the remedy for categories."""
-    matrix = np.empty((table.rows, len(table.columns)))
-    for j, column in enumerate(table.columns):
-        remedy = functools.partial(if_labels, table.names[j])
-        matrix[:, j] = as_numbers(table.title(j), column, remedy, indicator=True)
+def _as_matrix(frame: "pd.DataFrame", advice: Callable[[object], str]) -> Floats:
+    """The columns as numbers. `advice(name)` is the remedy for a column of categories."""
+    matrix = np.empty(frame.shape)
+    for j, (name, column) in enumerate(frame.items()):
+        matrix[:, j] = as_numbers(f"Column {name!r} of X", column, advice(name), indicator=True)
     return matrix
 
 
-def _response(y: Any) -> Any:
-    column = as_column(as_array("y", y))
-    if column.ndim != 1:
-        raise ValueError(
-            f"y must be one column, with a value for each case, but it has shape {column.shape}. "
-            "The predictors come first and the outcome second, as in (table[['x']], table['y'])."
-        )
-    require_complete("y", column, "both X and y")
-    return column
-
-
-def _outcome(column: Any, binary: bool, y: str) -> Floats:
-    """The outcome as numbers. `y` is how the advice spells it, so that == compares each value."""
+def _outcome(column: Column, binary: bool, y: str) -> Floats:
+    """The outcome as numbers. `y` is the code for it as an array, for use in the advice."""
     if not binary:
-        return as_numbers("y", column, lambda _: "For an outcome with two categories, use Probit.")
+        return as_numbers("y", column, "For an outcome with two categories, use Probit.")
     outcome = as_numbers("y", column, lambda levels: _which_is_1(levels, y), indicator=True)
     if not ((outcome == 0) | (outcome == 1)).all():
         values = [int(v) if v.is_integer() else v for v in np.unique(outcome).tolist()]
@@ -190,8 +163,8 @@ def _outcome(column: Any, binary: bool, y: str) -> Floats:
     return outcome
 
 
-def _which_is_1(levels: list[Any], y: str) -> str:
-    """A comparison is offered for two values only, since it would turn any third into a 0."""
+def _which_is_1(levels: Sequence[object], y: str) -> str:
+    """How to code y as 0 and 1. With three values, a comparison would turn two of them into 0."""
     spellings = {str(level).strip().lower(): level for level in levels}
     if len(levels) > 2 or len(spellings) < len(levels):
         listed = f", {brief(levels)}" * isinstance(levels[0], str)  # numbers are listed already

@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -17,7 +17,7 @@ from mcmclib.extend import Kernel, State, jitable, normal_like, part
 from mcmclib.kernels.gibbs import model_gibbs
 from mcmclib.models._box_moments import BoxMoments, CenteredBox
 from mcmclib.models._shared import BuiltInModel, read_only
-from mcmclib.models.normals import REACH, MultivariateNormal
+from mcmclib.models.normals import REACH, MultivariateNormal, MultivariateNormalLaw
 
 MOST_TRIES = 20_000
 HOPELESS = "Rejection found no exact draw from this box in 20,000 tries. Sample it with gibbs()."
@@ -33,7 +33,7 @@ def in_box(x: Floats, lower: Floats, upper: Floats) -> bool:
 
 @part
 class BoxNormalLaw(NamedTuple):
-    normal: Any
+    normal: MultivariateNormalLaw
     lower: Floats
     upper: Floats
     # The rest serves `draw`. At mode + t, the log density is -slope·t - t' precision t / 2.
@@ -96,16 +96,15 @@ class BoxNormal(BuiltInTarget, BuiltInModel):
 
     `gibbs` works in any dimension. The exact moments come from quadrature, which reaches three or
     four dimensions as a rule, and seven for a small box. `draw` uses rejection, which is quick
-    unless many coordinates are both strongly dependent and truncated. Beyond its reach, each
-    raises an error.
+    unless many coordinates are both strongly dependent and truncated. Where the quadrature or the
+    rejection would take too long, there is an error.
 
     Parameters
     ----------
     lower, upper : number or vector
         The corners of the box. Entries may be ``-np.inf`` and ``np.inf``.
-    mean : number or vector
-    covariance : matrix, optional
-        With `mean`, that of the normal before truncation. The default is the identity.
+    mean, covariance : number or vector, and matrix
+        The moments of the normal before truncation. The default covariance is the identity.
 
     Attributes
     ----------
@@ -144,9 +143,8 @@ class BoxNormal(BuiltInTarget, BuiltInModel):
         least = max(np.linalg.eigvalsh(box.precision / np.outer(roots, roots))[0], 1e-16)
         spreads = 1 / (roots * math.sqrt(least))
         surplus = box.precision - np.diag(spreads**-2)
-        self._part = BoxNormalLaw(normal, self.lower, self.upper, mode, box.slope, spreads, surplus)
-        for array in (*self._part[1:], *normal[:3], box.precision):
-            array.flags.writeable = False
+        fields = self.lower, self.upper, mode, box.slope, spreads, surplus
+        self._part = BoxNormalLaw(normal, *map(read_only, fields))
 
     def __repr__(self) -> str:
         given = (self.lower, self.upper, self.normal.mean, self.normal.covariance)
@@ -157,9 +155,8 @@ class BoxNormal(BuiltInTarget, BuiltInModel):
 
         The arguments are those of `mcmclib.gibbs`.
         """
-        law = self._part
-        updates = BoxNormalUpdates(law.normal.mean, self._box.precision, law.lower, law.upper)
-        return model_gibbs(updates, len(law.lower), self, scan, single_moves)
+        updates = BoxNormalUpdates(self.normal.mean, self._box.precision, self.lower, self.upper)
+        return model_gibbs(updates, len(self.lower), self, scan, single_moves)
 
     @property
     def probability(self) -> float:
@@ -184,19 +181,13 @@ class BoxNormal(BuiltInTarget, BuiltInModel):
 
     @cached_property
     def _moments(self) -> BoxMoments:
-        moments = self._box.moments()
-        if moments is None:
-            raise ValueError(
-                f"Quadrature cannot find the exact answers for this box in {len(self.lower)} "
-                "dimensions. Estimate them from draw(size=...), or by sampling with gibbs()."
-            )
-        return moments
+        return self._box.moments()
 
-    def initial_state(self, given: Any, rng: Generator) -> Any:
+    def initial_state(self, given: ArrayLike | None, rng: Generator) -> ArrayLike:
         return self._part.mode if given is None else given
 
 
-def _as_vectors(lower: Any, upper: Any, mean: Any, covariance: Any) -> list[Floats]:
+def _as_vectors(lower: object, upper: object, mean: object, covariance: object) -> list[Floats]:
     """The corners and the mean, each with an entry for every coordinate."""
     given = [
         as_floats("lower", lower, allow_infinite=True),
@@ -213,6 +204,6 @@ def _as_vectors(lower: Any, upper: Any, mean: Any, covariance: Any) -> list[Floa
             f"{brief(lower)}, {brief(upper)}, {brief(mean)} and {brief(covariance)}. Give vectors "
             "of d numbers and a d × d matrix. On the line, use direct.truncated_normal."
         )
-    vectors = [np.broadcast_to(array, shape).copy() for array in given]
+    vectors = [read_only(np.broadcast_to(array, shape)) for array in given]
     require_ordered(vectors[0], vectors[1])
     return vectors

@@ -1,7 +1,7 @@
 """A normal law in the plane, given that the point falls in a disk far from its mean."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -9,12 +9,13 @@ from numpy.random import Generator
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.targets import BuiltInTarget
 from mcmclib.extend import State, part
-from mcmclib.models.normals import MultivariateNormal
+from mcmclib.models._shared import read_only
+from mcmclib.models.normals import MultivariateNormal, MultivariateNormalLaw
 
 
 @part
 class ConditionedNormalLaw(NamedTuple):
-    normal: Any
+    normal: MultivariateNormalLaw
     center: Floats
     log_bound: float
 
@@ -40,7 +41,7 @@ class ConditionedNormal(BuiltInTarget):
     normal : MultivariateNormal
         The law before conditioning.
     center : vector
-        Of the disk.
+        The center of the disk.
     probability : float
         The chance that a draw from `normal` falls in the disk.
     covariance : matrix
@@ -54,11 +55,11 @@ class ConditionedNormal(BuiltInTarget):
 
     def __init__(self) -> None:
         self.normal = MultivariateNormal([1, 1], [[3, -2], [-2, 3]])
-        self.center = np.array([3.0, 3.0])
+        self.center = read_only([3, 3])
         self.limits = ((1.8, 4.2), (1.8, 4.2))
         # The diagonal is an axis of the normal's ellipses, so the disk's highest point is on it.
         log_bound = self.normal(self.center - math.sqrt(0.5))
-        self._part = ConditionedNormalLaw(self.normal._part, self.center.copy(), log_bound)
+        self._part = ConditionedNormalLaw(self.normal._part, self.center, log_bound)
 
         # Gauss-Legendre in the radius, and the trapezoid rule in the angle.
         nodes, weights = np.polynomial.legendre.leggauss(16)

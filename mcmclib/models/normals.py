@@ -2,24 +2,27 @@
 
 import functools
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple, overload
 
 import numpy as np
+import scipy
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._compile.states import Floats, times
+from mcmclib._compile.states import Floats, Scale, times
 from mcmclib._inputs.arguments import (
     SQUARABLE,
     as_cholesky,
     as_floats,
     as_number,
     as_positive,
+    as_share,
     brief,
 )
 from mcmclib._inputs.states import real_point
 from mcmclib._inputs.targets import BuiltInTarget
 from mcmclib.extend import State, normal_like, part
+from mcmclib.models._shared import read_only, triangular_inverse
 
 REACH = 4.0  # standard deviations within a target's limits
 LOG_ROOT_2PI = math.log(2 * math.pi) / 2
@@ -118,13 +121,7 @@ class Normal(BuiltInTarget):
 
 
 class MultivariateNormal(BuiltInTarget):
-    """The normal law in any dimension.
-
-    Parameters
-    ----------
-    mean : vector
-    covariance : matrix, optional
-        Positive definite. The default is the identity.
+    """The normal law in any dimension. `covariance` is positive definite, by default the identity.
 
     Examples
     --------
@@ -134,24 +131,20 @@ class MultivariateNormal(BuiltInTarget):
     """
 
     def __init__(self, mean: ArrayLike, covariance: ArrayLike | None = None) -> None:
-        from scipy.linalg import solve_triangular
-
-        self.mean = as_floats("mean", mean).copy()
+        self.mean = read_only(as_floats("mean", mean))
         d = self.mean.size
-        self.covariance = as_floats("covariance", np.eye(d) if covariance is None else covariance)
+        given = np.eye(d) if covariance is None else covariance
+        self.covariance = read_only(as_floats("covariance", given))
         if self.mean.ndim != 1 or d == 0 or self.covariance.shape != (d, d):
             raise ValueError(
                 f"mean must be a vector of d numbers and covariance a d × d matrix, but they are "
                 f"{brief(mean)} and {brief(covariance)}. On the line, use Normal(mean, sd)."
             )
-        self.covariance = self.covariance.copy()
-        factor = as_cholesky("covariance", self.covariance)
-        inverse = np.ascontiguousarray(solve_triangular(factor, np.eye(d), lower=True))
+        factor = read_only(as_cholesky("covariance", self.covariance))
+        inverse = triangular_inverse(factor)
         rows, columns = np.nonzero(inverse)
-        self._part = MultivariateNormalLaw(
-            self.mean.copy(), factor, inverse, int((rows - columns).max())
-        )
-        self.variance = np.diag(self.covariance).copy()
+        self._part = MultivariateNormalLaw(self.mean, factor, inverse, int((rows - columns).max()))
+        self.variance = np.diag(self.covariance)
         self.log_normalizer = d * LOG_ROOT_2PI + float(np.log(np.diag(factor)).sum())
         reach = REACH * np.sqrt(self.variance)
         self.limits = tuple(zip(self.mean - reach, self.mean + reach, strict=True))
@@ -176,10 +169,8 @@ class TwoModes(BuiltInTarget):
     """
 
     def __init__(self, weight: float = 1 / 6, center: float = 5.0, sd: float = 1 / 3) -> None:
-        weight, center = as_positive("weight", weight), as_number("center", center, most=SQUARABLE)
+        weight, center = as_share("weight", weight), as_number("center", center, most=SQUARABLE)
         sd = as_positive("sd", sd, most=SQUARABLE)
-        if weight >= 1:
-            raise ValueError(f"weight must lie between 0 and 1, not {weight:g}.")
         self._part = TwoModesLaw(weight, center, sd)
         self.mean = weight * center
         self.variance = 1 - weight + weight * (sd**2 + center**2) - self.mean**2
@@ -189,23 +180,25 @@ class TwoModes(BuiltInTarget):
     def __repr__(self) -> str:
         return "TwoModes(weight={:g}, center={:g}, sd={:g})".format(*self._part)
 
-    def cdf(self, x: ArrayLike) -> Any:
+    @overload
+    def cdf(self, x: float) -> float: ...
+    @overload
+    def cdf(self, x: ArrayLike) -> Floats: ...
+    def cdf(self, x: ArrayLike) -> Scale:
         """The probability of lying at or below `x`."""
-        from scipy.special import ndtr
-
         weight, center, sd = self._part
         x = as_floats("x", x, allow_infinite=True)
-        return (1 - weight) * ndtr(x) + weight * ndtr((x - center) / sd)
+        return (1 - weight) * scipy.special.ndtr(x) + weight * scipy.special.ndtr((x - center) / sd)
 
     @functools.cached_property
     def antimode(self) -> float:
         """The point of least density between the two modes."""
-        from scipy.optimize import minimize_scalar
-
         grid = np.linspace(0, self._part.center, 2001)
         heights = np.array([self._part.log_density(x) for x in grid])
         dips = np.flatnonzero((heights[1:-1] < heights[:-2]) & (heights[1:-1] <= heights[2:]))
         if len(dips) == 0:
             raise ValueError(f"{self} has one mode only. Move center further from 0.")
         around = sorted(grid[[dips[0], dips[0] + 2]])
-        return float(minimize_scalar(self, bounds=around, options={"xatol": 1e-10}).x)
+        return float(
+            scipy.optimize.minimize_scalar(self, bounds=around, options={"xatol": 1e-10}).x
+        )

@@ -2,18 +2,21 @@
 
 import functools
 import math
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, overload
 
 import numpy as np
+import scipy
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from mcmclib._compile.choices import random_index
-from mcmclib._compile.states import Floats
-from mcmclib._inputs.arguments import as_floats
+from mcmclib._compile.states import Array, Floats, Ints
 from mcmclib._inputs.states import real_point
 from mcmclib._inputs.targets import BuiltInTarget
 from mcmclib.extend import State, part
+from mcmclib.models._shared import as_points
+from mcmclib.trace import Trace
 
 STARS = (
     (9.11, 4.82),
@@ -84,14 +87,14 @@ class Orion(BuiltInTarget):
     def __repr__(self) -> str:
         return "Orion()"
 
-    def nearest_star(self, points: ArrayLike) -> Any:
+    @overload
+    def nearest_star(self, points: Array | Sequence[Sequence[float]] | Trace) -> Ints: ...
+    @overload
+    def nearest_star(self, points: Sequence[float]) -> int: ...
+    def nearest_star(self, points: ArrayLike | Trace) -> Ints | int:
         """The row of `stars` nearest to one point, or to each in an array of shape (..., 2)."""
-        from scipy.spatial import KDTree
-
-        x = as_floats("points", getattr(points, "draws", points))
-        if x.shape[-1:] != (2,):
-            raise ValueError(f"points must have shape (2,) or (..., 2), not {x.shape}.")
-        nearest = KDTree(STARS).query(x)[1]
+        x = as_points("points", points, 2)
+        nearest = scipy.spatial.KDTree(STARS).query(x)[1]
         return nearest if x.ndim > 1 else int(nearest)
 
 
@@ -102,8 +105,6 @@ def _moments(rays: int = 2**13) -> tuple[Floats, Floats, Floats]:
     Along a ray from a star to the edge of its cell they have closed forms. The rays are summed by
     the trapezoid rule, which is good to about seven digits.
     """
-    from scipy.special import erf
-
     stars = np.array(STARS)
     angles = np.linspace(0, 2 * np.pi, rays, endpoint=False)
     directions, width = np.column_stack([np.cos(angles), np.sin(angles)]), 2 * np.pi / rays
@@ -115,7 +116,9 @@ def _moments(rays: int = 2**13) -> tuple[Floats, Floats, Floats]:
         fall = np.exp(-(edge**2) / 2)
         masses[i] = width * (1 - fall).sum()
         shift = (
-            width * (math.sqrt(math.pi / 2) * erf(edge / math.sqrt(2)) - edge * fall) @ directions
+            width
+            * (math.sqrt(math.pi / 2) * scipy.special.erf(edge / math.sqrt(2)) - edge * fall)
+            @ directions
         )
         spread = width * (directions.T * (2 - (edge**2 + 2) * fall)) @ directions
         first += masses[i] * star + shift

@@ -1,19 +1,20 @@
 """A density with three peaks, whose slices are known exactly."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple, overload
 
 import numpy as np
+import scipy
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from mcmclib._compile.choices import weighted_index
-from mcmclib._compile.states import Floats
+from mcmclib._compile.states import Floats, Scale
 from mcmclib._inputs.arguments import as_floats, as_number, as_positive, brief
 from mcmclib._inputs.states import real_point
 from mcmclib._inputs.targets import BuiltInTarget
 from mcmclib.extend import Kernel, State, part
-from mcmclib.models._shared import BuiltInModel
+from mcmclib.models._shared import BuiltInModel, read_only
 
 CENTERS, WEIGHTS, EDGE = (-1.0, 0.0, 1.0), (1.0, 2.5, 3.0), 2.0
 ROOT_2PI = math.sqrt(2 * math.pi)
@@ -52,23 +53,17 @@ class ThreePeaksLaw(NamedTuple):
 
 @part
 class ExactSlice(NamedTuple):
-    law: ThreePeaksLaw
+    target: ThreePeaksLaw
 
     def step(self, x: float, log_p: float, rng: Generator) -> tuple[float, float, bool]:
         level = log_p - rng.standard_exponential()
-        pieces = [self.law.peak_slice(k, level) for k in range(3)]
+        pieces = [self.target.peak_slice(k, level) for k in range(3)]
         along = rng.random() * (pieces[0][1] + pieces[1][1] + pieces[2][1])
         for left, length in pieces:
             if along < length:
-                return left + along, self.law.log_density(left + along), True
+                return left + along, self.target.log_density(left + along), True
             along -= length
         return x, log_p, False  # rounding has left no slice but x itself
-
-    def log_density(self, x: float) -> float:
-        return self.law.log_density(x)
-
-    def check_start(self, x: State) -> float:
-        return self.law.check_start(x)
 
 
 class ThreePeaks(BuiltInTarget, BuiltInModel):
@@ -94,8 +89,6 @@ class ThreePeaks(BuiltInTarget, BuiltInModel):
     """
 
     def __init__(self, sd: float = 0.15) -> None:
-        from scipy.special import ndtr
-
         sd = as_number("sd", sd)
         if not 0.001 <= sd <= 1:
             raise ValueError(f"sd must lie between 0.001 and 1, not {brief(sd)}. Try sd=0.15.")
@@ -103,15 +96,13 @@ class ThreePeaks(BuiltInTarget, BuiltInModel):
         crossings = centers[:-1] + 0.5 - sd**2 * np.diff(np.log(weights))
         self.borders = np.array([-EDGE, *crossings, EDGE])
         fields = np.log(weights / (sd * ROOT_2PI)), weights / weights.sum(), self.borders
-        for array in fields:
-            array.flags.writeable = False
-        self._part = ThreePeaksLaw(sd, *fields)
+        self._part = ThreePeaksLaw(sd, *map(read_only, fields))
         self.limits = (-EDGE, EDGE)
 
         # The integrals of 1, z and z² against each curve, over its own stretch.
         z = self._z = (np.array([self.borders[:-1], self.borders[1:]]) - centers) / sd
-        phi = np.exp(-z * z / 2) / ROOT_2PI
-        zeroth, first, second = weights * np.diff([ndtr(z), -phi, ndtr(z) - z * phi], axis=1)[:, 0]
+        phi, Phi = np.exp(-z * z / 2) / ROOT_2PI, scipy.special.ndtr(z)
+        zeroth, first, second = weights * np.diff([Phi, -phi, Phi - z * phi], axis=1)[:, 0]
         total = zeroth.sum()
         self.log_normalizer, self.masses = math.log(total), zeroth / total
         self.mean = float((centers * zeroth + sd * first).sum() / total)
@@ -121,12 +112,16 @@ class ThreePeaks(BuiltInTarget, BuiltInModel):
     def __repr__(self) -> str:
         return f"ThreePeaks(sd={self._part.sd:g})"
 
-    def cdf(self, x: ArrayLike) -> Any:
+    @overload
+    def cdf(self, x: float) -> float: ...
+    @overload
+    def cdf(self, x: ArrayLike) -> Floats: ...
+    def cdf(self, x: ArrayLike) -> Scale:
         """The probability of lying at or below `x`."""
-        from scipy.special import ndtr
-
         z = (as_floats("x", x, allow_infinite=True)[..., None] - CENTERS) / self._part.sd
-        areas = (ndtr(np.clip(z, *self._z)) - ndtr(self._z[0])) * WEIGHTS
+        areas = (
+            scipy.special.ndtr(np.clip(z, *self._z)) - scipy.special.ndtr(self._z[0])
+        ) * WEIGHTS
         return areas.sum(axis=-1) / math.exp(self.log_normalizer)
 
     def slice(self, height: float) -> Floats:
@@ -160,5 +155,5 @@ class ThreePeaks(BuiltInTarget, BuiltInModel):
         """
         return Kernel(ExactSlice(self._part), self._part, self)
 
-    def initial_state(self, given: Any, rng: Generator) -> Any:
+    def initial_state(self, given: ArrayLike | None, rng: Generator) -> ArrayLike:
         return CENTERS[-1] if given is None else given

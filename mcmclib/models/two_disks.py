@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from mcmclib._compile.states import Floats
-from mcmclib._inputs.arguments import as_count, as_floats, as_number, brief
+from mcmclib._inputs.arguments import as_count, as_number
 from mcmclib._inputs.states import real_point
 from mcmclib._inputs.targets import BuiltInTarget
 from mcmclib.extend import Kernel, State, part
 from mcmclib.kernels.gibbs import model_gibbs
-from mcmclib.models._shared import BuiltInModel
+from mcmclib.models._shared import BuiltInModel, as_points
+from mcmclib.trace import Trace
 
 CENTERS, RADII = ((1.0, 1.0), (2.3, 2.3)), (1.0, 0.27)
 LARGE, SMALL = 0, 1
@@ -101,7 +102,6 @@ class TwoDisks(BuiltInTarget, BuiltInModel):
         cos, sin = math.cos(angle), math.sin(angle)
         self.rotation = np.array([[cos, -sin], [sin, cos]])
         self.centers, self.radii = np.array(CENTERS) @ self.rotation.T, np.array(RADII)
-        self.centers.flags.writeable = self.radii.flags.writeable = False
         self._part = TwoDisksLaw(self.centers, self.radii)
 
         areas = math.pi * self.radii**2
@@ -125,11 +125,9 @@ class TwoDisks(BuiltInTarget, BuiltInModel):
         """
         return model_gibbs(self._part, 2, self, scan, single_moves)
 
-    def in_small(self, draws: ArrayLike) -> Any:
+    def in_small(self, draws: ArrayLike | Trace) -> NDArray[np.bool_]:
         """Whether each point lies in the small disk. The last axis holds the two coordinates."""
-        x = as_floats("draws", getattr(draws, "draws", draws))
-        if x.shape[-1:] != (2,):
-            raise ValueError(f"draws must be points in the plane, but has shape {x.shape}.")
+        x = as_points("draws", draws, 2)
         return np.linalg.norm(x - self.centers[SMALL], axis=-1) <= self.radii[SMALL] + ROUNDING
 
     def marginal(self, index: int) -> Callable[[float], float]:
@@ -140,15 +138,14 @@ class TwoDisks(BuiltInTarget, BuiltInModel):
         >>> print(f"{np.exp(TwoDisks().marginal(0)(1.0)):.3f}")
         0.593
         """
-        if as_count("index", index, 0) > 1:
-            raise ValueError(f"index must be 0 or 1, not {brief(index)}.")
+        other = 1 - as_count("index", index, 0, most=1, remedy="Choose 0 or 1.")
 
         def log_density(x: float) -> float:
             x = as_number("x", x)
-            length = sum(self._part.chord_across(k, 1 - int(index), x) for k in (LARGE, SMALL))
+            length = sum(self._part.chord_across(k, other, x) for k in (LARGE, SMALL))
             return math.log(length) - self.log_normalizer if length else -math.inf
 
         return log_density
 
-    def initial_state(self, given: Any, rng: Generator) -> Any:
+    def initial_state(self, given: ArrayLike | None, rng: Generator) -> ArrayLike:
         return self.centers[LARGE] if given is None else given

@@ -1,5 +1,6 @@
 """Data that a model would misread, and what following the advice does to it."""
 
+import io
 import re
 
 import numpy as np
@@ -83,17 +84,22 @@ def test_a_third_answer_is_not_made_a_no():
 
 
 @pytest.mark.parametrize(
-    ("texts", "numbers"),
+    ("texts", "options"),
     [
-        (["11,264", "950", "1,200,000"], [11264, 950, 1200000]),
-        (["$1,200.50", "$3", "$7"], [1200.5, 3, 7]),
-        (["1,5", "2,25", "1.000,5"], [1.5, 2.25, 1000.5]),
+        (["11,264", "2.25", "1,000.5"], {"thousands": ","}),
+        (["11.264", "2,25", "1.000,5"], {"thousands": ".", "decimal": ","}),
     ],
 )
-def test_formatted_numbers_keep_their_values(texts, numbers):
+def test_formatted_numbers_keep_their_values(texts, options):
     message = refusal(LinearRegression, texts, Y[:3])
     assert "get_dummies" not in message
-    assert follow(message, r"column\.astype.*?float\)", column=pd.Series(texts)).tolist() == numbers
+    assert ", ".join(f"{k}={v!r}" for k, v in options.items()) + " if" in message
+    table = pd.read_csv(io.StringIO("\n".join(texts)), sep=";", header=None, **options)
+    assert table[0].tolist() == [11264, 2.25, 1000.5]
+
+
+def test_prices_are_not_taken_for_categories():
+    assert "no symbol" in refusal(LinearRegression, ["$1,200.50", "$3", "$7"], Y[:3])
 
 
 @pytest.mark.parametrize("zone", [None, "Asia/Tokyo"])

@@ -133,7 +133,7 @@ def test_waiting_times_between_betelgeuse_and_rigel(sigma):
         (lambda: Normal(sd=0), "sd must be greater than 0"),
         (lambda: Normal()([1, 2]), "single numbers"),
         (lambda: Orion()([1, 2, 3]), "vectors of 2 numbers"),
-        (lambda: Orion().nearest_star([1, 2, 3]), "points must have shape"),
+        (lambda: Orion().nearest_star([1, 2, 3]), "points must have 2 coordinates"),
         (lambda: MultivariateNormal(0, 1), r"use Normal\(mean, sd\)"),
         (lambda: MultivariateNormal([0, 0], [[1, 2], [2, 1]]), "positive definite"),
         (lambda: TwoModes(weight=1), "between 0 and 1"),

@@ -246,7 +246,7 @@ def test_bad_starts(spoil, message):
     [
         (lambda d: HardDisks(0, 3), "k must be"),
         (lambda d: HardDisks(1.5, 3), "k must be"),
-        (lambda d: HardDisks(10**6, 3), "do not fit in memory"),
+        (lambda d: HardDisks(10**6, 3), "disks, which would take .* GB"),
         (lambda d: HardDisks(2, 8), "nu must be"),
         (lambda d: HardDisks(2, -1), "nu must be"),
         (lambda d: HardDisks(2, "tight"), "nu must be a number"),

@@ -125,7 +125,7 @@ def test_gewekes_test_passes(kernel):
 
 def test_gewekes_test_fails_a_twin_that_does_not_halve_the_rows():
     def broken(model):
-        model._posterior = model._posterior._replace(rows=2 * len(SMALL))
+        model._part = model._part._replace(rows=2 * len(SMALL))
         return model.gibbs()
 
     assert not joint_test(broken, effort=0.1)
@@ -193,9 +193,9 @@ def test_moments_that_do_not_exist_are_not_numbers():
         (lambda: LinearRegression([[1, 2, 4], [3, 5, 1]], [1, 7], prior_sd=1), "fit y exactly"),
         (lambda: LinearRegression(X.assign(kph=1.609 * X.speed), Y), "'kph' .* from 'speed'"),
         (lambda: LinearRegression(X, Y, sigma=0), "sigma must be greater"),
-        (lambda: LinearRegression(X, Y, sigma=1e-200), "sigma must be at least"),
-        (lambda: LinearRegression(X, Y * 1e200), "y has values of size 1.2e.202.*another unit"),
-        (lambda: LinearRegression(X, Y * 1e-200), "y has values of size 1.2e-198.*another unit"),
+        (lambda: LinearRegression(X, Y, sigma=1e-200), "sigma is 1e-200, but must lie between"),
+        (lambda: LinearRegression(X, Y * 1e200), "size of y is 1.2e.202.*another unit"),
+        (lambda: LinearRegression(X, Y * 1e-200), "size of y is 1.2e-198.*another unit"),
         (lambda: LinearRegression(X, Y, sigma=1, precision_prior=(1, 1)), "not both"),
         (lambda: LinearRegression(X, Y, precision_prior=3), r"\(shape, rate\)"),
         (lambda: LinearRegression(X, Y, prior_mean=1), "needs a prior_sd"),

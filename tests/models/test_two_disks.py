@@ -77,5 +77,5 @@ def test_bad_arguments():
         TwoDisks("45")
     with pytest.raises(ValueError, match="0 or 1"):
         TwoDisks().marginal(2)
-    with pytest.raises(ValueError, match="points in the plane"):
+    with pytest.raises(ValueError, match="must have 2 coordinates"):
         TwoDisks().in_small([1, 2, 3])

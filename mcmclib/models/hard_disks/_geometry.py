@@ -1,21 +1,18 @@
 """Arrangements of disks as plain arrays: checking them, and finding close pairs."""
 
-from typing import Any
-
 import numpy as np
+import scipy
 
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import as_floats, brief
-from mcmclib.diagnostics._axes import is_trace
+from mcmclib.trace import Trace
 
 # Disks that touch may seem to overlap by this share of a diameter, through rounding.
 ROUNDING = 1e-9
 
 
-def tree_of(x: Floats) -> Any:
-    from scipy.spatial import KDTree
-
-    return KDTree(x % 1, boxsize=1)  # it refuses a coordinate of 1.0
+def tree_of(x: Floats) -> "scipy.spatial.KDTree":
+    return scipy.spatial.KDTree(x % 1, boxsize=1)  # it refuses a coordinate of 1.0
 
 
 def nearest(x: Floats, count: int) -> Floats:
@@ -30,9 +27,9 @@ def pair_distances(x: Floats, limit: float) -> Floats:
     return np.sqrt(across * across + up * up)
 
 
-def as_arrangements(name: str, value: Any, n_disks: int, diameter: float) -> Floats:
+def as_arrangements(name: str, value: object, n_disks: int, diameter: float) -> Floats:
     """Arrangements with no overlap, shape (..., n_disks, 2), from an array or a trace."""
-    if is_trace(value):
+    if isinstance(value, Trace):
         if "x" not in value:
             raise ValueError(
                 f"{name} is a trace that did not keep the disks' positions. "
@@ -56,16 +53,6 @@ def as_arrangements(name: str, value: Any, n_disks: int, diameter: float) -> Flo
     for index in np.ndindex(x.shape[:-2]):
         _refuse_overlap(f"{name}{list(index) or ''}", x[index], diameter)
     return x
-
-
-def as_arrangement(value: Any, n_disks: int, diameter: float) -> Floats:
-    """One arrangement, as the start of a chain."""
-    if np.ndim(value) > 2:
-        raise ValueError(
-            f"The start has shape {np.shape(value)}, but one arrangement has shape ({n_disks}, 2). "
-            'Pick one, as in trace["x"][0, -1], or give several with starts=.'
-        )
-    return as_arrangements("The start", value, n_disks, diameter)
 
 
 def _refuse_overlap(name: str, x: Floats, diameter: float) -> None:

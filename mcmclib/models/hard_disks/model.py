@@ -1,24 +1,26 @@
 """The hard disks of 1953: their start, their kernel, and what is measured on them."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
 from mcmclib._compile.states import Floats
-from mcmclib._inputs.arguments import MOST_BINS, as_count, as_number, as_positive, brief
-from mcmclib._inputs.memory import available_memory
+from mcmclib._inputs.arguments import MOST_BINS, as_count, as_floats, as_number, as_positive, brief
+from mcmclib._inputs.memory import require_memory
+from mcmclib._inputs.states import real_point
 from mcmclib.diagnostics import mcse
-from mcmclib.diagnostics._axes import Chains, check_axes, is_trace
+from mcmclib.diagnostics._axes import Chains, check_axes
 from mcmclib.diagnostics._draws import halves, warn_if_few_effective
 from mcmclib.diagnostics.autocorrelation import geyer_time
 from mcmclib.direct.estimate import Estimate
 from mcmclib.extend import Kernel
 from mcmclib.models._shared import BuiltInModel
-from mcmclib.models.hard_disks._geometry import as_arrangements, nearest, pair_distances
-from mcmclib.models.hard_disks._measures import DiskMeasures, contact_weight
-from mcmclib.models.hard_disks._sweep import DiskSweep
+from mcmclib.models.hard_disks._geometry import ROUNDING, as_arrangements, nearest, pair_distances
+from mcmclib.models.hard_disks._sweep import DiskMeasures, DiskSweep, contact_weight
+from mcmclib.trace import Trace
 
 BYTES_PER_DISK = 200  # for the state, its copies, the cells and the tree that checks a start
 FEWEST_FOR_ERROR = 10  # arrangements per chain
@@ -66,18 +68,14 @@ class HardDisks(BuiltInModel):
     """
 
     def __init__(self, k: int = 2, nu: float = 3) -> None:
-        self._k, self._nu = as_count("k", k), as_number("nu", nu)
+        self._k, self._nu = as_count("k", k, most=1e9), as_number("nu", nu)
         if not 0 <= self._nu < 8 or self.diameter <= 0:
             raise ValueError(
                 f"nu must be at least 0 and less than 8, where the disks shrink to points, not "
                 f"{brief(nu)}. Try nu=3 for tight disks or nu=6 for loose ones."
             )
-        needed = BYTES_PER_DISK * self.n_disks
-        if needed > 2**26 and needed > available_memory():
-            raise MemoryError(
-                f"k = {self.k:,} means 56 k² = {self.n_disks:,} disks, which do not fit in "
-                "memory. Use a smaller k: k=2 gives 224 disks."
-            )
+        what = f"k = {self.k:,} means 56 k² = {self.n_disks:,} disks, which"
+        require_memory(what, BYTES_PER_DISK * self.n_disks, "Use a smaller k: k=2 gives 224 disks.")
         # g(r) falls off over about one lattice gap, and in a gas over about a radius.
         window = min(self.max_step, self.diameter / 2)
         self.quantities = {"nearest_distance": (), "pressure": ()}
@@ -109,6 +107,20 @@ class HardDisks(BuiltInModel):
     @property
     def packing_fraction(self) -> float:
         return self.n_disks * math.pi * self.diameter**2 / 4
+
+    def log_density(self, x: ArrayLike) -> float:
+        """0 for one arrangement in the unit square with no overlap, and -inf for any other.
+
+        Examples
+        --------
+        >>> disks = HardDisks(k=1, nu=7)
+        >>> disks.log_density(disks.lattice()), disks.log_density(disks.lattice() / 3)
+        (0.0, -inf)
+        """
+        centers = real_point(as_floats("x", x), (self.n_disks, 2))
+        inside = centers.min() >= 0 and centers.max() <= 1
+        allowed = inside and nearest(centers, 1).min() >= self.diameter * (1 - ROUNDING)
+        return 0.0 if allowed else -math.inf
 
     def lattice(self) -> Floats:
         """The default start: 8k rows of 7k disks, every other row shifted by half a spacing.
@@ -146,25 +158,16 @@ class HardDisks(BuiltInModel):
         >>> trace["x"].shape
         (1, 100, 224, 2)
         """
-        step = self.max_step if max_step is None else as_positive("max_step", max_step)
-        if step > 0.5:
-            raise ValueError(
-                f"max_step must be at most 0.5, which reaches the whole torus, not "
-                f"{brief(max_step)}. It is in units of the box, where the diameter is "
-                f"{self.diameter:.3g}."
-            )
+        remedy = f"It is in units of the box, where the diameter is {self.diameter:.3g}."
+        given = self.max_step if max_step is None else max_step
+        step = as_positive("max_step", given, most=0.5, remedy=remedy)  # 0.5 reaches everywhere
         return Kernel(DiskSweep(self.n_disks, self.diameter, step, 7 * self.k), model=self)
 
-    def nearest_distances(self, states: Any) -> Floats:
+    def nearest_distances(self, states: ArrayLike | Trace) -> Floats:
         """The distance from each center to the nearest other, in diameters, so that 1 is contact.
 
-        Parameters
-        ----------
-        states : array_like, shape (..., n_disks, 2), or a Trace made with ``record=np.copy``
-
-        Returns
-        -------
-        ndarray, shape (..., n_disks)
+        `states` has shape ``(..., n_disks, 2)``, or is a trace made with ``record=np.copy``. The
+        result has shape ``(..., n_disks)``.
 
         Examples
         --------
@@ -174,7 +177,7 @@ class HardDisks(BuiltInModel):
         """
         return self._nearest(states, 1)[..., 0]
 
-    def six_nearest_distances(self, states: Any) -> Floats:
+    def six_nearest_distances(self, states: ArrayLike | Trace) -> Floats:
         """As `nearest_distances`, for the six nearest: a last axis holds them in increasing order.
 
         Examples
@@ -186,7 +189,7 @@ class HardDisks(BuiltInModel):
         return self._nearest(states, 6)
 
     def radial_distribution(
-        self, states: Any, limit: float | None = None, bins: int = 100
+        self, states: ArrayLike | Trace, limit: float | None = None, bins: int = 100
     ) -> RadialDistribution:
         """g(r): the number of pairs at distance r, relative to independent uniform points.
 
@@ -233,7 +236,7 @@ class HardDisks(BuiltInModel):
         g = counts / (math.comb(self.n_disks, 2) * np.pi * np.diff((edges * self.diameter) ** 2))
         return RadialDistribution((edges[:-1] + edges[1:]) / 2, g.mean(axis=(0, 1)), _errors(g))
 
-    def pressure(self, states: Any) -> Estimate:
+    def pressure(self, states: ArrayLike | Trace) -> Estimate:
         """The pressure as a multiple of an ideal gas's, PA / (NkT), with its Monte Carlo error.
 
         It is 1 + (N - 1) π d₀² g(d₀) / 2, where d₀ is the diameter. The contact value g(d₀) comes
@@ -259,7 +262,7 @@ class HardDisks(BuiltInModel):
         >>> print(f"{disks.pressure(trace).value:.1f}")
         4.2
         """
-        if is_trace(states) and "pressure" in states:
+        if isinstance(states, Trace) and "pressure" in states:
             if states._recorder.measurer != self.measurer:
                 raise ValueError(
                     f"states is a trace of another model than {self!r}. "
@@ -276,28 +279,28 @@ class HardDisks(BuiltInModel):
         error = mcse(Chains(readings))
         return Estimate(np.array(readings.mean()), np.array(error), np.array(0.0))
 
-    def initial_state(self, given: Any, rng: Generator) -> Any:
+    def initial_state(self, given: ArrayLike | None, rng: Generator) -> ArrayLike:
         return self.lattice() if given is None else given
 
-    def _nearest(self, states: Any, count: int) -> Floats:
+    def _nearest(self, states: ArrayLike | Trace, count: int) -> Floats:
         x = as_arrangements("states", states, self.n_disks, self.diameter)
         distances = np.array([nearest(one, count) for one in x.reshape(-1, self.n_disks, 2)])
         return distances.reshape(*x.shape[:-1], count) / self.diameter
 
-    def _chains(self, states: Any) -> Floats:
+    def _chains(self, states: ArrayLike | Trace) -> Floats:
         """Arrangements with shape (chains, n, n_disks, 2)."""
         x = as_arrangements("states", states, self.n_disks, self.diameter)
         if x.ndim > 4:
             raise ValueError(
                 f"states has shape {x.shape}. Give at most (chains, n, {self.n_disks}, 2)."
             )
-        if x.ndim == 4 and len(x) > 1 and not is_trace(states):
+        if x.ndim == 4 and len(x) > 1 and not isinstance(states, Trace):
             check_axes(x, "states")
         return x.reshape((1,) * (4 - x.ndim) + x.shape)
 
 
 def _errors(g: Floats) -> Floats:
-    """Each ring's standard error. `mcse` would take an empty ring for a stuck chain."""
+    """Each ring's standard error. It is 0 for an empty ring, where `mcse` would warn."""
     if g.shape[1] < FEWEST_FOR_ERROR:
         return np.full(g.shape[2], np.nan)
     errors, sizes = np.zeros(g.shape[2]), []

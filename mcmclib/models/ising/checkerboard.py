@@ -4,12 +4,12 @@ It is Metropolis on all the sites of one color and then on all of the other. To 
 loops run over the lattice as one flat array of bytes, with no branch, look-up or call to `rng`.
 
 A spin flips if its random byte is below a limit. That alone would round every probability down to
-a multiple of 1/256. So a few sites, picked at random, go by a float instead, with the probability
-that makes the overall chance of a flip exact.
+a multiple of 1/256. So a few sites, picked at random, are decided by a random float instead, with
+the probability that makes the overall chance of a flip exact.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -26,7 +26,7 @@ from mcmclib.models.ising.words import random_key, random_word
 # detailed balance, and lets a sweep lead from any state to any other.
 MOST_ACCEPTED = 0.99
 
-PICKED = 1 / 256  # the share of sites that go by a float
+PICKED = 1 / 256  # the share of sites that are decided by a float
 GAP = -1 / math.log1p(-PICKED)  # the gaps between them are exponential with this mean, rounded down
 NEVER = 255  # a byte that is below no limit
 
@@ -69,9 +69,6 @@ class IsingCheckerboard(NamedTuple):
             flips = np.uint32(flips + (np.multiply(words[i], np.uint32(0x01010101)) >> 24))
         return x, log_p, (picked_flips + int(flips)) / x.size
 
-    def log_density(self, x: Spins) -> float:
-        return 0.0
-
     def check_start(self, x: State) -> Spins:
         return as_spins("The start", x, self.size)
 
@@ -98,7 +95,7 @@ def sum_neighbors(spins: Spins, size: int, z: Spins) -> None:
 
 
 @jitable
-def limit_for(z: np.int8, limits: tuple[Any, ...]) -> np.uint8:
+def limit_for(z: np.int8, limits: tuple[np.uint8, ...]) -> np.uint8:
     """``limits[(z + 4) // 2]``, by comparisons, which vectorize where an index would not."""
     a, b, c, d, e = limits
     limit = a if z < -2 else b
@@ -113,8 +110,8 @@ def checkerboard(size: int, temperature: float, coupling: float, field: float) -
     chances = MOST_ACCEPTED * np.vectorize(metropolis)(-changes / temperature)
     # chance = (1 - PICKED) * limit / 256 + PICKED * leftover
     limits, remainders = np.divmod(chances, (1 - PICKED) / 256)
-    tables: Any = limits.astype(np.uint8), remainders / PICKED, colors(size).ravel()
+    tables = limits.astype(np.uint8), remainders / PICKED, colors(size).ravel()
     for table in tables:
         table.flags.writeable = False
     scratch = np.zeros(size * size, np.int8), np.zeros(size * size // 4, np.uint32)
-    return IsingCheckerboard._make((size, *tables, *scratch))
+    return IsingCheckerboard(size, *tables, *scratch)

@@ -44,9 +44,6 @@ class IsingWolff(NamedTuple):
             visited += 1
         return x, log_p, members / x.size
 
-    def log_density(self, x: Spins) -> float:
-        return 0.0
-
     def check_start(self, x: State) -> Spins:
         return as_spins("The start", x, self.size)
 
@@ -99,9 +96,6 @@ class IsingSwendsenWang(NamedTuple):
             spins[j] *= factor[j]
             flips += int(factor[j] < 0)
         return x, log_p, flips / x.size
-
-    def log_density(self, x: Spins) -> float:
-        return 0.0
 
     def check_start(self, x: State) -> Spins:
         return as_spins("The start", x, self.size)

@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from mcmclib._compile.states import Floats
 from mcmclib.models.ising.lattice import Spins, energy_per_site
@@ -66,12 +67,10 @@ def _log_partition(size: int, K: complex) -> complex:
 
 def onsager_energy(K: float) -> float:
     """The mean energy of the infinite lattice."""
-    from scipy.special import ellipkm1
-
     if not HOT < K < COLD:
         return -2 * min(K, 1.0)
     k = 2 * math.tanh(2 * K) ** 2 - 1  # 0 at the critical point, where the integral is infinite
-    singular = 2 / math.pi * k * float(ellipkm1(k * k)) if k else 0.0
+    singular = 2 / math.pi * k * float(scipy.special.ellipkm1(k * k)) if k else 0.0
     return -(1 + singular) / math.tanh(2 * K)
 
 

@@ -3,7 +3,7 @@
 Kernels number the sites row by row, as ``x.ravel()`` does.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,10 +16,9 @@ Spins: TypeAlias = NDArray[np.int8]
 Sites: TypeAlias = NDArray[np.uint32]  # unsigned, so that compiled code need not test for x[-1]
 
 
-def as_spins(name: str, value: Any, size: int, *, several: bool = False) -> Spins:
+def as_spins(name: str, value: object, size: int, *, several: bool = False) -> Spins:
     """One lattice of this size, or if `several` any array of them."""
-    x = value if getattr(value, "dtype", None) == np.int8 else as_floats(name, value)
-    x = np.asarray(x)
+    x = np.asarray(value if getattr(value, "dtype", None) == np.int8 else as_floats(name, value))
     if (x.shape[-2:] if several else x.shape) != (size, size):
         raise ValueError(
             f"{name} must be a lattice of shape {(size, size)}, the size of this model, but it "

@@ -1,12 +1,12 @@
 """The Ising model on a square lattice with its edges joined."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
+from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import as_count, as_number, as_option, as_positive
 from mcmclib.extend import Kernel
 from mcmclib.models._shared import BuiltInModel
@@ -71,9 +71,7 @@ class Ising(BuiltInModel):
     def __init__(
         self, size: int, temperature: float, coupling: float = 1.0, field: float = 0.0
     ) -> None:
-        size = as_count("size", size, 2)
-        if size > LARGEST:
-            raise ValueError(f"size is the side of the lattice, at most {LARGEST:,}, not {size:,}.")
+        size = as_count("size", size, 2, most=LARGEST, remedy="It is the side of the lattice.")
         temperature = as_positive("temperature", temperature)
         coupling, field = as_number("coupling", coupling), as_number("field", field)
         if max(abs(coupling), abs(field)) > 1e100 * min(temperature, 1):
@@ -114,7 +112,7 @@ class Ising(BuiltInModel):
         if self.coupling == self.field == 0:
             raise ValueError(
                 "With coupling = 0 and field = 0 every flip is accepted, so the number of spins "
-                "that are up would be odd or even by the clock. Use heat_bath()."
+                "that are up would be odd or even on a fixed schedule. Use heat_bath()."
             )
         return Kernel(IsingMetropolis(*self._parameters, neighbor_table(self.size)), model=self)
 
@@ -141,19 +139,29 @@ class Ising(BuiltInModel):
         The field must be 0, and with a negative coupling the size must be even. The trace's
         ``acceptance_rate`` is the mean share of the lattice in a cluster.
         """
-        bonds = self._bonds("wolff")
-        return Kernel(IsingWolff(*bonds, np.zeros(self.size**2 + 1, np.uint32)), model=self)
+        cluster = np.zeros(self.size**2 + 1, np.uint32)
+        return Kernel(IsingWolff(*self._cluster_fields("wolff"), cluster), model=self)
 
     def swendsen_wang(self) -> Kernel:
         """Split the whole lattice into clusters, and flip each with probability 1/2.
 
         The field must be 0, and with a negative coupling the size must be even.
         """
-        bonds, n = self._bonds("swendsen_wang"), self.size**2
+        bonds, n = self._cluster_fields("swendsen_wang"), self.size**2
         parent, links = np.zeros(n, np.uint32), np.zeros((n + self.size + 1, 2), np.uint32)
         return Kernel(IsingSwendsenWang(*bonds, parent, links, np.zeros(n, np.int8)), model=self)
 
-    def energy(self, x: ArrayLike) -> Any:
+    def log_density(self, x: ArrayLike) -> float:
+        """The log weight of one lattice, -H / temperature. It suits a proposal that flips spins.
+
+        Examples
+        --------
+        >>> Ising(4, temperature=2).log_density(np.ones((4, 4)))
+        16.0
+        """
+        return -float(self.energy(as_spins("x", x, self.size))) * self.size**2 / self.temperature
+
+    def energy(self, x: ArrayLike) -> Floats:
         """The energy per site of a lattice, or of each in an array of them.
 
         Examples
@@ -199,9 +207,9 @@ class Ising(BuiltInModel):
         if self.size <= exact.LARGEST_ENUMERATED:
             law = self.enumerate()
             return float(law.probabilities @ law.energy)
-        strength = self._strength("Kaufman's formula", "or a size of 4 or less")
+        K = self._coupling_ratio("Kaufman's formula", "or a size of 4 or less")
         self._require_unfrustrated("Kaufman's formula", "or a size of 3")
-        return abs(self.coupling) * exact.kaufman_energy(self.size, strength)
+        return abs(self.coupling) * exact.kaufman_energy(self.size, K)
 
     def onsager_energy(self) -> float:
         """The mean energy per site of an infinite lattice, with no field.
@@ -211,8 +219,8 @@ class Ising(BuiltInModel):
         >>> print(f"{Ising(100, temperature=2.269).onsager_energy():.5f}")
         -1.41511
         """
-        strength = self._strength("Onsager's formula", "or enumerate() a small lattice")
-        return abs(self.coupling) * exact.onsager_energy(strength)
+        K = self._coupling_ratio("Onsager's formula", "or enumerate() a small lattice")
+        return abs(self.coupling) * exact.onsager_energy(K)
 
     def onsager_magnetization(self) -> float:
         """The limit of the mean of ``abs(magnetization)`` as the lattice grows, with no field.
@@ -224,34 +232,34 @@ class Ising(BuiltInModel):
         >>> print(f"{Ising(100, temperature=2).onsager_magnetization():.4f}")
         0.9113
         """
-        strength = self._strength("Onsager's formula", "or enumerate() a small lattice")
-        return exact.onsager_magnetization(strength) if self.coupling > 0 else 0.0
+        K = self._coupling_ratio("Onsager's formula", "or enumerate() a small lattice")
+        return exact.onsager_magnetization(K) if self.coupling > 0 else 0.0
 
-    def _strength(self, who: str, otherwise: str) -> float:
-        """|J| / T, which is the only parameter if there is no field."""
+    def _coupling_ratio(self, method: str, alternative: str) -> float:
+        """K = |J| / T, for a `method` that needs the field to be 0."""
         if self.field:
             raise ValueError(
-                f"{who} rests on the symmetry between up and down, which field = {self.field:g} "
-                f"breaks. Use field=0, {otherwise}."
+                f"{method} rests on the symmetry between up and down, which field = {self.field:g} "
+                f"breaks. Use field=0, {alternative}."
             )
         return abs(self.coupling) / self.temperature
 
-    def _require_unfrustrated(self, who: str, otherwise: str) -> None:
+    def _require_unfrustrated(self, method: str, alternative: str) -> None:
         if self.coupling < 0 and self.size % 2:
             raise ValueError(
-                f"With coupling = {self.coupling:g}, {who} needs an even size, not {self.size}: "
-                f"spins cannot alternate all round an odd row. Use an even size, {otherwise}."
+                f"With coupling = {self.coupling:g}, {method} needs an even size, not {self.size}: "
+                f"spins cannot alternate all round an odd row. Use an even size, {alternative}."
             )
 
-    def _bonds(self, name: str) -> tuple[int, int, int, Sites]:
+    def _cluster_fields(self, name: str) -> tuple[int, int, int, Sites]:
         """The fields that both cluster kernels begin with."""
-        otherwise = "or a kernel that flips single spins, such as heat_bath()"
-        p_lock = -math.expm1(-2 * self._strength(f"{name}()", otherwise))
-        self._require_unfrustrated(f"{name}()", otherwise)
+        alternative = "or a kernel that flips single spins, such as heat_bath()"
+        p_lock = -math.expm1(-2 * self._coupling_ratio(f"{name}()", alternative))
+        self._require_unfrustrated(f"{name}()", alternative)
         sign = -1 if self.coupling < 0 else 1
         return self.size, sign, round(WORDS * p_lock), neighbor_table(self.size)
 
-    def initial_state(self, given: Any, rng: Generator) -> Any:
+    def initial_state(self, given: ArrayLike | None, rng: Generator) -> ArrayLike:
         if not (given is None or isinstance(given, str)):
             return given
         name = "hot" if given is None else given
@@ -260,5 +268,6 @@ class Ising(BuiltInModel):
             return 2 * rng.integers(2, size=(self.size, self.size), dtype=np.int8) - 1
         up = np.ones((self.size, self.size), np.int8)
         if name == "cold":
-            return min([up, -up, colors(self.size), -colors(self.size)], key=self.energy)
+            candidates = np.array([up, -up, colors(self.size), -colors(self.size)])
+            return candidates[self.energy(candidates).argmin()]
         return up if name == "up" else -up

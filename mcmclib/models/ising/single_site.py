@@ -38,9 +38,6 @@ class IsingMetropolis(NamedTuple):
                 flips += 1
         return x, log_p, flips / x.size
 
-    def log_density(self, x: Spins) -> float:
-        return 0.0
-
     def check_start(self, x: State) -> Spins:
         return as_spins("The start", x, self.size)
 
@@ -63,9 +60,6 @@ class IsingHeatBath(NamedTuple):
             flips += new != spins[j]
             spins[j] = new
         return x, log_p, flips / x.size
-
-    def log_density(self, x: Spins) -> float:
-        return 0.0
 
     def check_start(self, x: State) -> Spins:
         return as_spins("The start", x, self.size)

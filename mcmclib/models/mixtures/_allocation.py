@@ -4,12 +4,12 @@ A state `x` has a column for each component. Row 0 holds the weights, and the ro
 components' own parameters.
 """
 
-from typing import Any, Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._compile.states import Floats
+from mcmclib._compile.states import Floats, Scale
 from mcmclib.extend import jitable
 from mcmclib.models.mixtures._rows import MixtureRows
 
@@ -18,30 +18,45 @@ BLOCK = 256
 #: The least that a Gamma draw may be. One with a small shape can underflow to 0, which has no log.
 TINY = 1e-200
 
+Pair: TypeAlias = tuple[float, float]
+
 
 class Family(Protocol):
     """A kind of component, with its prior.
 
-    The first three methods also take many states at once, along a third axis of `x`.
+    The first three methods also take many states at once, along a third axis of `x`. The last four
+    are never compiled.
     """
 
-    def component_terms(self, x: Floats, j: int) -> Any:
+    def component_terms(self, x: Floats, j: int) -> tuple[Scale, ...]:
         """What the density of component j needs that is the same for every row."""
 
-    def component_log_density(self, terms: Any, y: Any, trials: Any) -> Any:
+    def component_log_density(self, terms: tuple[Scale, ...], y: Scale, trials: Scale) -> Scale:
         """The log density of an observation, less a constant that no parameter affects."""
 
-    def component_log_prior(self, x: Floats, j: int) -> Any:
+    def component_log_prior(self, x: Floats, j: int) -> Scale:
         """The log prior density of the parameters in column j."""
 
-    def component_statistics(self, x: Floats, j: int, y: float, trials: float) -> Any:
+    def component_statistics(self, x: Floats, j: int, y: float, trials: float) -> Pair:
         """The two numbers that an observation adds to the totals of component j."""
 
     def update_component(self, x: Floats, j: int, totals: Floats, rng: Generator) -> None:
         """Draw the parameters in column j, given the size and totals of its group."""
 
-    def component_from_reals(self, u: Floats, x: Floats, j: int) -> Any:
+    def component_from_reals(self, u: Floats, x: Floats, j: int) -> Scale:
         """Set column j from unconstrained coordinates, and return the log of the Jacobian."""
+
+    def to_reals(self, x: Floats) -> list[Floats]:
+        """The inverse of `component_from_reals`, for all the columns."""
+
+    def log_constants(self, rows: MixtureRows) -> Floats:
+        """What `component_log_density` leaves out."""
+
+    def fit_groups(self, table: MixtureRows) -> list[Floats]:
+        """The parameters at the default start, from the sorted data cut into equal groups."""
+
+    def draw_prior(self, rng: Generator) -> list[Floats]:
+        """A draw of the parameters from their prior."""
 
 
 @jitable

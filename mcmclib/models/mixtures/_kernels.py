@@ -1,13 +1,13 @@
 """The two moves on a mixture's parameters."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from mcmclib._compile.choices import shuffled
-from mcmclib._compile.states import Floats
+from mcmclib._compile.states import Floats, Scale
 from mcmclib._inputs.states import real_point
 from mcmclib.extend import State, jitable, part
 from mcmclib.models.mixtures._allocation import Family, allocate, positive_gamma
@@ -26,18 +26,23 @@ def draw_dirichlet(concentration: Floats, sizes: Floats, weights: Floats, rng: G
 
 
 @jitable
-def log_prior_terms(family: Family, concentration: Floats, x: Floats) -> Any:
+def log_prior_terms(family: Family, concentration: Floats, x: Floats) -> Scale:
     """The log prior density, less the Dirichlet law's constant."""
-    total = 0.0
+    total: Scale = 0.0
     for j in range(x.shape[1]):
         total += (concentration[j] - 1) * np.log(x[0, j]) + family.component_log_prior(x, j)
     return total
 
 
-def _of_this_mixture(kernel: Any, x: State) -> State:
-    """In a mix or a cycle, the state may be another model's."""
-    rows = 3 if hasattr(kernel.family, "sigma0") else 2  # only normal components have a spread
-    return real_point(x, (rows, len(kernel.concentration)))
+@part
+class StateShape(NamedTuple):
+    """Refuses the state of another model, which a mix or a cycle could hand to a kernel."""
+
+    parameters: int
+    components: int
+
+    def check_start(self, x: State) -> Floats:
+        return real_point(x, tuple(self))
 
 
 @part
@@ -45,6 +50,7 @@ class MixtureGibbs(NamedTuple):
     family: Family
     concentration: Floats
     rows: MixtureRows
+    states: StateShape
 
     def step(self, x: State, log_p: float, rng: Generator) -> tuple[State, float, bool]:
         totals = allocate(self.family, self.rows, x, rng)  # each group's size, then two sums
@@ -53,17 +59,12 @@ class MixtureGibbs(NamedTuple):
             self.family.update_component(x, j, totals[j], rng)
         return x, log_p, True
 
-    def log_density(self, x: State) -> float:
-        return 0.0
-
-    def check_start(self, x: State) -> State:
-        return _of_this_mixture(self, x)
-
 
 @part
 class PermuteLabels(NamedTuple):
     family: Family
     concentration: Floats
+    states: StateShape
 
     def step(self, x: State, log_p: float, rng: Generator) -> tuple[State, float, bool]:
         order, y = shuffled(np.arange(x.shape[1]), rng), np.empty_like(x)
@@ -73,12 +74,6 @@ class PermuteLabels(NamedTuple):
         # The likelihood cancels. So does the prior, if it treats the components alike.
         log_r = log_prior_terms(self.family, self.concentration, y)
         log_r -= log_prior_terms(self.family, self.concentration, x)
-        if rng.random() < math.exp(min(log_r, 0.0)):
+        if rng.random() < math.exp(min(float(log_r), 0.0)):
             return y, log_p, True
         return x, log_p, False
-
-    def log_density(self, x: State) -> float:
-        return 0.0
-
-    def check_start(self, x: State) -> State:
-        return _of_this_mixture(self, x)

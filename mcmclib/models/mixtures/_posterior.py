@@ -1,23 +1,19 @@
 """A mixture's posterior, and the kernels that sample it."""
 
-from typing import Any
+import math
 
 import numpy as np
 import scipy
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import Seed, as_count, as_rng, brief, seed_first
-from mcmclib.extend import Kernel
+from mcmclib.extend import Kernel, Start
 from mcmclib.models._shared import BuiltInModel, WholeState
+from mcmclib.models.mixtures import _kernels
 from mcmclib.models.mixtures._allocation import Family
-from mcmclib.models.mixtures._draws import pieces, pooled, read_states
-from mcmclib.models.mixtures._kernels import (
-    MixtureGibbs,
-    PermuteLabels,
-    draw_dirichlet,
-    log_prior_terms,
-)
+from mcmclib.models.mixtures._draws import Draws, pieces, pooled, range_error, read_states
 from mcmclib.models.mixtures._rows import MixtureRows, for_allocation, per_component, tabulated
 from mcmclib.models.mixtures.unconstrained import MixtureOnReals, UnconstrainedPosterior
 
@@ -25,37 +21,18 @@ MOST_COMPONENTS = 1000
 
 
 class MixturePosterior(BuiltInModel):
-    """A subclass gives the names of a state's rows, a family, and the four methods below."""
+    """A subclass gives the names of a state's rows, and the family of the components."""
 
     _names: tuple[str, ...]
     _family: Family
     measurer = WholeState()
 
-    def __init__(self, rows: MixtureRows, k: int, concentration: Any) -> None:
-        self.k = as_count("k", k)
-        if self.k > MOST_COMPONENTS:
-            raise ValueError(
-                f"k is the number of components, at most {MOST_COMPONENTS:,}, not {brief(k)}."
-            )
+    def __init__(self, rows: MixtureRows, k: int, concentration: ArrayLike) -> None:
+        self.k = as_count("k", k, most=MOST_COMPONENTS, remedy="It is the number of components.")
+        self._shape = _kernels.StateShape(len(self._names), self.k)
         self._concentration = per_component("concentration", concentration, self.k)
         self._rows, self._table = rows, tabulated(rows)
         self.quantities = dict.fromkeys(self._names, (self.k,))
-
-    def _from_sorted_groups(self) -> list[Floats]:
-        """The components' parameters at the default start."""
-        raise NotImplementedError
-
-    def _from_prior(self, rng: Generator) -> list[Floats]:
-        """A draw of the components' parameters from their prior."""
-        raise NotImplementedError
-
-    def _to_reals(self, x: Floats) -> list[Floats]:
-        """The inverse of the family's `component_from_reals`."""
-        raise NotImplementedError
-
-    def _log_constants(self, rows: MixtureRows) -> Floats:
-        """What the family's `component_log_density` leaves out."""
-        raise NotImplementedError
 
     def __repr__(self) -> str:
         count = self._table.frequencies.sum()
@@ -75,7 +52,8 @@ class MixturePosterior(BuiltInModel):
         Trace(weights: (1, 100, 2), rates: (1, 100, 2), acceptance rate 1.00)
         """
         rows = for_allocation(self._table)
-        return Kernel(MixtureGibbs(self._family, self._concentration, rows), model=self)
+        part = _kernels.MixtureGibbs(self._family, self._concentration, rows, self._shape)
+        return Kernel(part, model=self)
 
     def permute_labels(self) -> Kernel:
         """A move that shuffles the labels, to go in a `cycle` with `gibbs`.
@@ -91,7 +69,8 @@ class MixturePosterior(BuiltInModel):
         >>> print((trace["rates"][..., 0] < trace["rates"][..., 1]).mean().round(1))
         0.5
         """
-        return Kernel(PermuteLabels(self._family, self._concentration), model=self)
+        part = _kernels.PermuteLabels(self._family, self._concentration, self._shape)
+        return Kernel(part, model=self)
 
     @seed_first
     def draw_prior(self, rng: Seed = None) -> Floats:
@@ -104,10 +83,10 @@ class MixturePosterior(BuiltInModel):
         (3, 2)
         """
         generator, weights = as_rng(rng), np.empty(self.k)
-        draw_dirichlet(self._concentration, np.zeros(self.k), weights, generator)
-        return np.array([weights, *self._from_prior(generator)])
+        _kernels.draw_dirichlet(self._concentration, np.zeros(self.k), weights, generator)
+        return np.array([weights, *self._family.draw_prior(generator)])
 
-    def log_likelihood(self, draws: Any) -> Any:
+    def log_likelihood(self, draws: Draws) -> Floats:
         """The log likelihood of each draw, with the allocations summed out.
 
         Examples
@@ -121,16 +100,15 @@ class MixturePosterior(BuiltInModel):
         x, table = self._states(draws), self._table
         flat = pooled(x)
         values = [
-            self._log_density(flat[piece], table) @ table.frequencies
+            self._log_mixture(flat[piece], table) @ table.frequencies
             for piece in pieces(len(flat), self.k * len(table.y))
         ]
         return np.concatenate(values).reshape(x.shape[:-2])[()]
 
-    def log_posterior(self, draws: Any) -> Any:
+    def log_posterior(self, draws: Draws) -> Floats:
         """The log likelihood of each draw plus its log prior density, with all their constants.
 
-        The density is that of the named parameters, less the last weight. To sample or temper it
-        with a random walk, use `unconstrained`.
+        The density is that of the named parameters, less the last weight.
 
         Examples
         --------
@@ -140,13 +118,18 @@ class MixturePosterior(BuiltInModel):
         -4.0
         """
         x, c = self._states(draws), self._concentration
-        log_prior = log_prior_terms(self._family, c, np.moveaxis(x, (-2, -1), (0, 1)))
-        return (
-            self.log_likelihood(x)
-            + log_prior
-            + scipy.special.gammaln(c.sum())
-            - scipy.special.gammaln(c).sum()
-        )
+        log_prior = _kernels.log_prior_terms(self._family, c, np.moveaxis(x, (-2, -1), (0, 1)))
+        gammaln = scipy.special.gammaln
+        return self.log_likelihood(x) + log_prior + gammaln(c.sum()) - gammaln(c).sum()
+
+    def log_density(self, x: Start) -> float:
+        """`log_posterior` as a target: it takes one state, and is -inf outside the support.
+
+        A proposal must keep the sum of the weights at 1. For a random walk, use `unconstrained`.
+        """
+        state = self._one_state("x", x)
+        outside = range_error("x", state, self._names)
+        return -math.inf if outside else float(self.log_posterior(state))
 
     def unconstrained(self) -> UnconstrainedPosterior:
         """The posterior, with the allocations summed out, as a compiled target on real vectors.
@@ -171,25 +154,19 @@ class MixturePosterior(BuiltInModel):
         (1, 100, 2)
         """
         c, table, x = self._concentration, self._table, self._default_start()
-        constant = float(
-            self._log_constants(table) @ table.frequencies - scipy.special.gammaln(c).sum()
-        )
-        start = np.concatenate([np.log(x[0] * c.sum()), *self._to_reals(x)])
+        of_data = self._family.log_constants(table) @ table.frequencies
+        constant = float(of_data - scipy.special.gammaln(c).sum())
+        start = np.concatenate([np.log(x[0] * c.sum()), *self._family.to_reals(x)])
         part = MixtureOnReals(self._family, c, table, constant, x.size)
         return UnconstrainedPosterior(part, self._names, start)
 
     def _default_start(self) -> Floats:
-        return np.array([np.full(self.k, 1 / self.k), *self._from_sorted_groups()])
+        return np.array([np.full(self.k, 1 / self.k), *self._family.fit_groups(self._table)])
 
-    def initial_state(self, given: Any, rng: Generator) -> Floats:
+    def initial_state(self, given: Start | None, rng: Generator) -> Floats:
         if given is None:
             return self._default_start()
-        x = read_states("the start", given, self._names, self.k)
-        if x.ndim > 2:
-            raise ValueError(
-                f"The start must be one state, but it holds {len(pooled(x)):,}. Pick one, as in "
-                "{name: trace[name][0, -1] for name in trace.names}."
-            )
+        x = self._states(self._one_state("the start", given), "the start")
         if not np.isfinite(self._log_odds(x[None], self._table).max(axis=1)).all():
             raise ValueError(
                 f"The start, {brief(x)}, gives an observation zero density under every component. "
@@ -197,8 +174,20 @@ class MixturePosterior(BuiltInModel):
             )
         return x
 
-    def _states(self, draws: Any) -> Floats:
-        return read_states("draws", draws, self._names, self.k)
+    def _one_state(self, name: str, given: Start) -> Floats:
+        x = read_states(name, given, self._names, self.k)
+        if x.ndim > 2:
+            raise ValueError(
+                f"There are {len(pooled(x)):,} states in {name}, which must be one state. Pick "
+                "one, as in {name: trace[name][0, -1] for name in trace.names}."
+            )
+        return x
+
+    def _states(self, draws: Draws, name: str = "draws") -> Floats:
+        x = read_states(name, draws, self._names, self.k)
+        if error := range_error(name, x, self._names):
+            raise error
+        return x
 
     def _log_odds(self, x: Floats, rows: MixtureRows) -> Floats:
         """The log of weight times density, less the rows' constants, as (draws, k, rows)."""
@@ -212,17 +201,17 @@ class MixturePosterior(BuiltInModel):
         return odds
 
     def _scaled_odds(self, x: Floats, rows: MixtureRows) -> tuple[Floats, Floats]:
-        """The odds over each row's largest, and the log of that."""
+        """The odds divided by each row's largest, and the log of that largest."""
         odds = self._log_odds(x, rows)
         top = odds.max(axis=1)
         odds -= np.where(np.isfinite(top), top, 0)[:, None]
         # Exponentials that underflow are slow, and these are too small to matter.
         return np.exp(np.maximum(odds, -300, out=odds), out=odds), top
 
-    def _log_density(self, x: Floats, rows: MixtureRows) -> Floats:
+    def _log_mixture(self, x: Floats, rows: MixtureRows) -> Floats:
         """The mixture's log density, as (draws, rows)."""
         odds, top = self._scaled_odds(x, rows)
-        return top + np.log(odds.sum(axis=1)) + self._log_constants(rows)
+        return top + np.log(odds.sum(axis=1)) + self._family.log_constants(rows)
 
     def _chances(self, x: Floats, rows: MixtureRows) -> Floats:
         """The allocation probabilities, as (draws, k, rows)."""

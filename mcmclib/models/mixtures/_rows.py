@@ -1,20 +1,14 @@
 """Reads a mixture's data, which may be a frequency table, and its priors."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import as_floats, brief
 from mcmclib.extend import part
-from mcmclib.models._columns import (
-    as_array,
-    as_column,
-    as_numbers,
-    require_complete,
-    require_same_index,
-    row_name,
-)
+from mcmclib.models import _columns
 from mcmclib.models._shared import read_only
 
 #: Up to this many equal observations are quicker to allocate one by one than all at once.
@@ -31,35 +25,38 @@ class MixtureRows(NamedTuple):
     frequencies: Floats
 
 
-def _frozen(*columns: Floats) -> MixtureRows:
+def _read_only_rows(*columns: Floats) -> MixtureRows:
     return MixtureRows(*map(read_only, columns))
 
 
-def is_one_number(value: Any) -> bool:
+def is_one_number(value: object) -> bool:
     return np.isscalar(value) or getattr(value, "ndim", 1) == 0
 
 
-def read_column(name: str, value: Any, whole: bool = False) -> Floats:
+def read_column(name: str, value: object, whole: bool = False) -> Floats:
     """One column of numbers or, with `whole`, of counts."""
-    column = as_column(as_array(name, value) if np.iterable(value) else as_floats(name, value))
+    column = _columns.as_column(name, value if np.iterable(value) else as_floats(name, value))
     if column.ndim != 1:
         raise ValueError(
             f"{name} must be one column of numbers, but it has shape {column.shape}. Pick one, as "
             "in table['value']. A table's column of counts goes in frequencies=."
         )
-    require_complete(name, column, "at" if name == "at" else "y, and any frequencies or trials")
-    floats = as_numbers(name, column, lambda _: "A mixture is for measurements or counts.")
+    together = "at" if name == "at" else "y, and any frequencies or trials"
+    _columns.require_complete(name, column, together)
+    floats = _columns.as_numbers(name, column, "A mixture is for measurements or counts.")
     bad = (floats < 0) | (floats % 1 != 0) | (floats > LARGEST_COUNT)
     if whole and bad.any():
         i = int(bad.argmax())
         raise ValueError(
             f"{name} must hold counts, whole numbers from 0 to 2**53, but it has {floats[i]:g} in "
-            f"{row_name(column, i)}. Give the counts themselves, not shares or rates."
+            f"{_columns.row_name(column, i)}. Give the counts themselves, not shares or rates."
         )
     return floats
 
 
-def read_rows(y: Any, frequencies: Any, whole: bool, trials: Any = 0) -> MixtureRows:
+def read_rows(
+    y: ArrayLike, frequencies: ArrayLike | None, whole: bool, trials: ArrayLike = 0
+) -> MixtureRows:
     """The user's rows, in their order. One number may stand for all the `trials`."""
     values = read_column("y", y, whole)
     if is_one_number(trials):
@@ -74,11 +71,11 @@ def read_rows(y: Any, frequencies: Any, whole: bool, trials: Any = 0) -> Mixture
                 f"y has {len(values):,} row(s) but {name} has {len(column):,}. "
                 "Give one for each row."
             )
-    require_same_index({"y": y, **given})
+    _columns.require_same_index({"y": y, **given})
     if columns[1].sum() == 0:
         why = "Every frequency is 0" if len(values) else "y is empty"
         raise ValueError(f"{why}, so there is nothing to fit. Give at least one observation.")
-    return _frozen(values, *columns)
+    return _read_only_rows(values, *columns)
 
 
 def tabulated(rows: MixtureRows) -> MixtureRows:
@@ -86,14 +83,14 @@ def tabulated(rows: MixtureRows) -> MixtureRows:
     order = np.lexsort((rows.trials, rows.y))
     y, trials, frequencies = (column[order[rows.frequencies[order] > 0]] for column in rows)
     firsts = np.flatnonzero(np.r_[True, (np.diff(y) != 0) | (np.diff(trials) != 0)])
-    return _frozen(y[firsts], trials[firsts], np.add.reduceat(frequencies, firsts))
+    return _read_only_rows(y[firsts], trials[firsts], np.add.reduceat(frequencies, firsts))
 
 
 def for_allocation(table: MixtureRows) -> MixtureRows:
     """The table with its rare observations written out, a row for each."""
     copies = np.where(table.frequencies <= FEW, table.frequencies, 1).astype(int)
     columns = table.y, table.trials, table.frequencies / copies
-    return _frozen(*(column.repeat(copies) for column in columns))
+    return _read_only_rows(*(column.repeat(copies) for column in columns))
 
 
 def sorted_groups(values: Floats, frequencies: Floats, k: int) -> Floats:
@@ -106,7 +103,7 @@ def sorted_groups(values: Floats, frequencies: Floats, k: int) -> Floats:
     return groups
 
 
-def per_component(name: str, value: Any, k: int, positive: bool = True) -> Floats:
+def per_component(name: str, value: object, k: int, positive: bool = True) -> Floats:
     """A prior's parameter for each component, read-only. One number stands for all k."""
     given = as_floats(name, value)
     if given.shape not in ((), (k,)):

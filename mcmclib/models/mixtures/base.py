@@ -1,17 +1,23 @@
 """What can be learned from the draws of any mixture, with labels and without."""
 
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping
+from typing import NamedTuple, overload
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
 
-from mcmclib._compile.states import Floats
-from mcmclib._inputs.arguments import Seed, as_number, as_option, as_rng, brief
+from mcmclib._compile.states import Floats, Ints
+from mcmclib._inputs.arguments import Seed, as_option, as_rng, as_share, warn
 from mcmclib._inputs.memory import require_memory
-from mcmclib.models.mixtures._draws import like, pieces, pooled
+from mcmclib.models.mixtures._draws import Draws, in_form_of, pieces, pooled
 from mcmclib.models.mixtures._posterior import MixturePosterior
 from mcmclib.models.mixtures._rows import MixtureRows, is_one_number, read_column
-from mcmclib.models.mixtures._stephens import stephens
+from mcmclib.trace import Trace
+
+MOST_ROUNDS = 200
+#: Up to this many allocation probabilities are kept from round to round, and not computed again.
+MOST_KEPT = 2**25
 
 
 class Band(NamedTuple):
@@ -31,7 +37,7 @@ class Mixture(MixturePosterior):
 
     _discrete: bool
 
-    def density(self, draws: Any, at: ArrayLike) -> Floats:
+    def density(self, draws: Draws, at: ArrayLike) -> Floats:
         """Each draw's density, or probability, at the values `at`. It does not depend on labels.
 
         Examples
@@ -46,10 +52,10 @@ class Mixture(MixturePosterior):
         require_memory("The densities", 8 * len(flat) * count, "Use averaged_density.")
         values = np.empty((len(flat), count))
         for piece in pieces(len(flat), self.k * count):
-            values[piece] = np.exp(self._log_density(flat[piece], points))
+            values[piece] = np.exp(self._log_mixture(flat[piece], points))
         return values.reshape(x.shape[:-2] + np.shape(at)[:1])
 
-    def averaged_density(self, draws: Any, at: ArrayLike, level: float = 0.95) -> Band:
+    def averaged_density(self, draws: Draws, at: ArrayLike, level: float = 0.95) -> Band:
         """The density of a new observation, with a band that shows how well it is known.
 
         Returns
@@ -66,17 +72,16 @@ class Mixture(MixturePosterior):
         >>> print(band.mean.sum().round(2))
         1.0
         """
-        if not 0 < as_number("level", level) < 1:
-            raise ValueError(f"level must lie between 0 and 1, as 0.95 does, not {brief(level)}.")
+        level = as_share("level", level)
         x, points = pooled(self._states(draws)), self._points(at)
         band = np.empty((3, len(points.y)))
         for piece in pieces(len(points.y), self.k * len(x)):
-            values = np.exp(self._log_density(x, MixtureRows(*(c[piece] for c in points))))
+            values = np.exp(self._log_mixture(x, MixtureRows(*(c[piece] for c in points))))
             band[0, piece] = values.mean(axis=0)
             band[1:, piece] = np.quantile(values, [(1 - level) / 2, (1 + level) / 2], axis=0)
         return Band(*band)
 
-    def co_clustering(self, draws: Any, at: ArrayLike | None = None) -> Floats:
+    def co_clustering(self, draws: Draws, at: ArrayLike | None = None) -> Floats:
         """The posterior probability that two observations share a component, for every pair.
 
         The matrix follows the rows of the data, or else the values `at`. Its diagonal is for two
@@ -102,7 +107,7 @@ class Mixture(MixturePosterior):
         together /= len(x)
         return together
 
-    def membership(self, draws: Any, at: ArrayLike | None = None) -> Floats:
+    def membership(self, draws: Draws, at: ArrayLike | None = None) -> Floats:
         """The chance that each row of the data, or each value `at`, belongs to each component.
 
         The shape is ``(rows, k)``. It depends on the labels, so use `order` or `relabel` first.
@@ -121,7 +126,7 @@ class Mixture(MixturePosterior):
             total += self._chances(x[piece], rows).sum(axis=0)
         return total.T / len(x)
 
-    def allocations(self, draws: Any, rng: Seed = None) -> NDArray[np.int16]:
+    def allocations(self, draws: Draws, rng: Seed = None) -> NDArray[np.int16]:
         """A component for every observation in every draw, drawn given that draw's parameters.
 
         With them the draws are from the joint posterior, under whatever labels `draws` has. The
@@ -145,7 +150,13 @@ class Mixture(MixturePosterior):
             labels[piece] = (running < generator.random((len(running), 1, count))).sum(axis=1)
         return labels.reshape(*x.shape[:-2], count)
 
-    def order(self, draws: Any, by: str) -> Any:
+    @overload
+    def order(self, draws: Trace, by: str) -> Trace: ...
+    @overload
+    def order(self, draws: Mapping[str, ArrayLike], by: str) -> dict[str, Floats]: ...
+    @overload
+    def order(self, draws: ArrayLike, by: str) -> Floats: ...
+    def order(self, draws: Draws, by: str) -> Draws:
         """The draws, relabeled so that the parameter named `by` increases within each.
 
         A component's parameters move together. The result has the form of `draws`, and holds the
@@ -160,9 +171,15 @@ class Mixture(MixturePosterior):
         """
         x, row = self._states(draws), self._names.index(as_option("by", by, self._names))
         orders = np.argsort(x[..., [row], :], axis=-1, kind="stable")
-        return like(draws, np.take_along_axis(x, orders, axis=-1), self._names)
+        return in_form_of(draws, np.take_along_axis(x, orders, axis=-1), self._names)
 
-    def relabel(self, draws: Any) -> Any:
+    @overload
+    def relabel(self, draws: Trace) -> Trace: ...
+    @overload
+    def relabel(self, draws: Mapping[str, ArrayLike]) -> dict[str, Floats]: ...
+    @overload
+    def relabel(self, draws: ArrayLike) -> Floats: ...
+    def relabel(self, draws: Draws) -> Draws:
         """The draws, relabeled by the algorithm of Stephens (2000).
 
         Each draw gets the labels that bring its allocation probabilities closest to their average
@@ -187,10 +204,45 @@ class Mixture(MixturePosterior):
         )
         flat = np.take_along_axis(flat, orders[:, None], axis=-1)
         flat = flat[..., np.argsort(np.median(flat[:, 1], axis=0))]
-        return like(draws, flat.reshape(x.shape), self._names)
+        return in_form_of(draws, flat.reshape(x.shape), self._names)
 
-    def _points(self, at: Any) -> MixtureRows:
+    def _points(self, at: ArrayLike) -> MixtureRows:
         y = read_column("at", [at] if is_one_number(at) else at, self._discrete)
         if len(y) == 0:
             raise ValueError("at is empty. Give at least one value.")
         return MixtureRows(y, np.zeros(len(y)), np.ones(len(y)))
+
+
+def stephens(
+    chances: Callable[[slice], Floats], count: int, frequencies: Floats, average: Floats
+) -> Ints:
+    """For each of `count` draws, the old label that each new label stands for: (count, k).
+
+    `chances(piece)` gives those draws' allocation probabilities, as (draws, k, rows). The labels
+    are chosen to bring them close to their own average, in Kullback-Leibler divergence. `average`
+    is a first guess at that.
+    """
+    slices = list(pieces(count, average.size))
+    kept = [chances(piece) for piece in slices] if count * average.size <= MOST_KEPT else None
+    labels = np.arange(len(average))
+    orders = np.tile(labels, (count, 1))
+    for round_ in range(MOST_ROUNDS):
+        surprise = -frequencies * np.log(np.maximum(average, 1e-300))
+        average, changed = np.zeros_like(average), False
+        for number, piece in enumerate(slices):
+            p = kept[number] if kept else chances(piece)
+            costs = surprise @ p.transpose(0, 2, 1)  # of giving new label j to old label l
+            best = np.array([scipy.optimize.linear_sum_assignment(cost)[1] for cost in costs])
+            draws = np.arange(len(p))[:, None]
+            old, new = (costs[draws, labels, order].sum(axis=1) for order in (orders[piece], best))
+            better = new < old - 1e-12 * np.abs(old)  # ties stay, so that the loop must end
+            orders[piece][better] = best[better]
+            changed |= better.any()
+            average += p[draws, orders[piece]].sum(axis=0) / count
+        if round_ > 0 and not changed:
+            return orders
+    warn(
+        f"Some labels were still changing after {MOST_ROUNDS} rounds, so the components are poorly "
+        "told apart. Try a smaller k, or use summaries that need no labels."
+    )
+    return orders

@@ -1,25 +1,19 @@
 """Mixtures of binomial laws."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._compile.states import Floats
+from mcmclib._compile.states import Floats, Scale
 from mcmclib._inputs.arguments import warn
 from mcmclib.extend import jitable, part
 from mcmclib.models._columns import as_array
-from mcmclib.models.mixtures._allocation import positive_gamma
-from mcmclib.models.mixtures._rows import (
-    MixtureRows,
-    per_component,
-    read_column,
-    read_rows,
-    sorted_groups,
-)
+from mcmclib.models.mixtures._allocation import Pair, positive_gamma
+from mcmclib.models.mixtures._rows import MixtureRows, per_component, read_rows, sorted_groups
 from mcmclib.models.mixtures.base import Mixture
 
 #: The largest float below 1. A probability of exactly 1 would give failures no log.
@@ -37,28 +31,43 @@ class BinomialComponents(NamedTuple):
     prior_a: Floats
     prior_b: Floats
 
-    def component_terms(self, x: Floats, j: int) -> Any:
+    def component_terms(self, x: Floats, j: int) -> tuple[Scale, ...]:
         return np.log(x[1, j]), np.log1p(-x[1, j])
 
-    def component_log_density(self, terms: Any, y: Any, trials: Any) -> Any:
+    def component_log_density(self, terms: tuple[Scale, ...], y: Scale, trials: Scale) -> Scale:
         log_success, log_failure = terms
         return y * log_success + (trials - y) * log_failure
 
-    def component_statistics(self, x: Floats, j: int, y: float, trials: float) -> Any:
+    def component_statistics(self, x: Floats, j: int, y: float, trials: float) -> Pair:
         return y, trials - y
 
     def update_component(self, x: Floats, j: int, totals: Floats, rng: Generator) -> None:
         successes, failures = totals[1], totals[2]
         x[1, j] = draw_beta(self.prior_a[j] + successes, self.prior_b[j] + failures, rng)
 
-    def component_log_prior(self, x: Floats, j: int) -> Any:
+    def component_log_prior(self, x: Floats, j: int) -> Scale:
         a, b = self.prior_a[j], self.prior_b[j]
         log_beta = math.lgamma(a) + math.lgamma(b) - math.lgamma(a + b)
         return (a - 1) * np.log(x[1, j]) + (b - 1) * np.log1p(-x[1, j]) - log_beta
 
-    def component_from_reals(self, u: Floats, x: Floats, j: int) -> Any:
+    def component_from_reals(self, u: Floats, x: Floats, j: int) -> Scale:
         x[1, j] = np.minimum(1 / (1 + np.exp(-u[1, j])), NEARLY_ONE)
         return -np.logaddexp(0, u[1, j]) - np.logaddexp(0, -u[1, j])
+
+    def to_reals(self, x: Floats) -> list[Floats]:
+        return [np.log(x[1]) - np.log1p(-x[1])]
+
+    def log_constants(self, rows: MixtureRows) -> Floats:
+        gammaln = scipy.special.gammaln
+        return gammaln(rows.trials + 1) - gammaln(rows.y + 1) - gammaln(rows.trials - rows.y + 1)
+
+    def fit_groups(self, table: MixtureRows) -> list[Floats]:
+        (y, trials, frequencies), (a, b) = table, self
+        groups = sorted_groups(y / np.maximum(trials, 1), frequencies, len(a))
+        return [np.minimum((a + groups @ y) / (a + b + groups @ trials), NEARLY_ONE)]
+
+    def draw_prior(self, rng: Generator) -> list[Floats]:
+        return [np.array([draw_beta(a, b, rng) for a, b in zip(*self, strict=True)])]
 
 
 class BinomialMixture(Mixture):
@@ -93,7 +102,6 @@ class BinomialMixture(Mixture):
 
     _names = ("weights", "probabilities")
     _discrete = True
-    _family: BinomialComponents
 
     def __init__(
         self,
@@ -106,11 +114,10 @@ class BinomialMixture(Mixture):
         a: ArrayLike = 1.0,
         b: ArrayLike = 1.0,
     ) -> None:
-        rows = _possible("y", read_rows(y, frequencies, whole=True, trials=trials))
+        rows = _within_trials("y", read_rows(y, frequencies, whole=True, trials=trials))
         super().__init__(rows, k, concentration)
-        self._family = BinomialComponents(
-            per_component("a", a, self.k), per_component("b", b, self.k)
-        )
+        a, b = per_component("a", a, self.k), per_component("b", b, self.k)
+        self._family = BinomialComponents(a, b)
         if (most := self._table.trials.max()) < 2 * self.k - 1:
             warn(
                 f"It takes {2 * self.k - 1} trials in a row to tell k = {self.k} binomials apart, "
@@ -118,29 +125,11 @@ class BinomialMixture(Mixture):
                 "components will depend on the prior. Use a smaller k."
             )
 
-    def _from_sorted_groups(self) -> list[Floats]:
-        (y, trials, frequencies), (a, b) = self._table, self._family
-        groups = sorted_groups(y / np.maximum(trials, 1), frequencies, self.k)
-        return [np.minimum((a + groups @ y) / (a + b + groups @ trials), NEARLY_ONE)]
-
-    def _from_prior(self, rng: Generator) -> list[Floats]:
-        return [np.array([draw_beta(a, b, rng) for a, b in zip(*self._family, strict=True)])]
-
-    def _to_reals(self, x: Floats) -> list[Floats]:
-        return [np.log(x[1]) - np.log1p(-x[1])]
-
-    def _log_constants(self, rows: MixtureRows) -> Floats:
-        return (
-            scipy.special.gammaln(rows.trials + 1)
-            - scipy.special.gammaln(rows.y + 1)
-            - scipy.special.gammaln(rows.trials - rows.y + 1)
-        )
-
-    def _points(self, at: Any) -> MixtureRows:
+    def _points(self, at: ArrayLike) -> MixtureRows:
         given = as_array("at", at)
         if given.ndim == 2 and given.shape[1] == 2:
             cells = getattr(given, "iloc", given)
-            points, trials = super()._points(cells[:, 0]), read_column("at", cells[:, 1], True)
+            points, trials = super()._points(cells[:, 0]), super()._points(cells[:, 1]).y
         elif np.ptp(self._table.trials) == 0:
             points = super()._points(at)
             trials = np.full(len(points.y), self._table.trials[0])
@@ -149,10 +138,10 @@ class BinomialMixture(Mixture):
                 "The rows differ in their trials, so at must list pairs (successes, trials), as "
                 "in at=[(0, 10), (1, 10)]."
             )
-        return _possible("at", points._replace(trials=trials))
+        return _within_trials("at", points._replace(trials=trials))
 
 
-def _possible(name: str, rows: MixtureRows) -> MixtureRows:
+def _within_trials(name: str, rows: MixtureRows) -> MixtureRows:
     if (over := rows.y > rows.trials).any():
         i = int(over.argmax())
         raise ValueError(

@@ -1,16 +1,16 @@
 """Mixtures of Poisson laws."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._compile.states import Floats
+from mcmclib._compile.states import Floats, Scale
 from mcmclib.extend import part
-from mcmclib.models.mixtures._allocation import positive_gamma
+from mcmclib.models.mixtures._allocation import Pair, positive_gamma
 from mcmclib.models.mixtures._rows import MixtureRows, per_component, read_rows, sorted_groups
 from mcmclib.models.mixtures.base import Mixture
 
@@ -20,27 +20,40 @@ class PoissonComponents(NamedTuple):
     prior_shape: Floats
     prior_rate: Floats
 
-    def component_terms(self, x: Floats, j: int) -> Any:
+    def component_terms(self, x: Floats, j: int) -> tuple[Scale, ...]:
         return x[1, j], np.log(x[1, j])
 
-    def component_log_density(self, terms: Any, y: Any, trials: Any) -> Any:
+    def component_log_density(self, terms: tuple[Scale, ...], y: Scale, trials: Scale) -> Scale:
         rate, log_rate = terms
         return y * log_rate - rate
 
-    def component_statistics(self, x: Floats, j: int, y: float, trials: float) -> Any:
+    def component_statistics(self, x: Floats, j: int, y: float, trials: float) -> Pair:
         return y, 0.0
 
     def update_component(self, x: Floats, j: int, totals: Floats, rng: Generator) -> None:
         size, events = totals[0], totals[1]
         x[1, j] = positive_gamma(self.prior_shape[j] + events, rng) / (self.prior_rate[j] + size)
 
-    def component_log_prior(self, x: Floats, j: int) -> Any:
+    def component_log_prior(self, x: Floats, j: int) -> Scale:
         a, b = self.prior_shape[j], self.prior_rate[j]
         return a * math.log(b) - math.lgamma(a) + (a - 1) * np.log(x[1, j]) - b * x[1, j]
 
-    def component_from_reals(self, u: Floats, x: Floats, j: int) -> Any:
+    def component_from_reals(self, u: Floats, x: Floats, j: int) -> Scale:
         x[1, j] = np.exp(u[1, j])
         return u[1, j]
+
+    def to_reals(self, x: Floats) -> list[Floats]:
+        return [np.log(x[1])]
+
+    def log_constants(self, rows: MixtureRows) -> Floats:
+        return -scipy.special.gammaln(rows.y + 1)
+
+    def fit_groups(self, table: MixtureRows) -> list[Floats]:
+        groups = sorted_groups(table.y, table.frequencies, len(self.prior_shape))
+        return [(self.prior_shape + groups @ table.y) / (self.prior_rate + groups.sum(axis=1))]
+
+    def draw_prior(self, rng: Generator) -> list[Floats]:
+        return [np.array([positive_gamma(a, rng) for a in self.prior_shape]) / self.prior_rate]
 
 
 class PoissonMixture(Mixture):
@@ -73,7 +86,6 @@ class PoissonMixture(Mixture):
 
     _names = ("weights", "rates")
     _discrete = True
-    _family: PoissonComponents
 
     def __init__(
         self,
@@ -96,18 +108,3 @@ class PoissonMixture(Mixture):
                 )
             rate = shape / mean
         self._family = PoissonComponents(shape, per_component("rate", rate, self.k))
-
-    def _from_sorted_groups(self) -> list[Floats]:
-        (y, _, frequencies), (shape, rate) = self._table, self._family
-        groups = sorted_groups(y, frequencies, self.k)
-        return [(shape + groups @ y) / (rate + groups.sum(axis=1))]
-
-    def _from_prior(self, rng: Generator) -> list[Floats]:
-        shapes, rates = self._family
-        return [np.array([positive_gamma(shape, rng) for shape in shapes]) / rates]
-
-    def _to_reals(self, x: Floats) -> list[Floats]:
-        return [np.log(x[1])]
-
-    def _log_constants(self, rows: MixtureRows) -> Floats:
-        return -scipy.special.gammaln(rows.y + 1)

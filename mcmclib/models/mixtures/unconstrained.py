@@ -1,21 +1,24 @@
 """A mixture's posterior as a target for samplers that know nothing about mixtures."""
 
 import math
-from typing import Any, NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mcmclib._compile.states import Floats
-from mcmclib._inputs.arguments import Seed, as_floats
+from mcmclib._inputs.arguments import Seed
 from mcmclib._inputs.states import real_point
 from mcmclib._inputs.targets import BuiltInTarget
 from mcmclib.extend import State, part
+from mcmclib.models._shared import as_points
 from mcmclib.models.mixtures._allocation import Family, running_odds
 from mcmclib.models.mixtures._rows import MixtureRows
+from mcmclib.trace import Trace
 
 #: Beyond this a coordinate's exponential could overflow when squared, so the density is cut off.
 FARTHEST = 200.0
-#: A normal component's mean is no exponential, and a tight prior can put it any number of tau out.
+#: The cut-off for a normal component's mean, which is not exponentiated and can be far larger.
 FARTHEST_MEAN = 1e100
 
 
@@ -61,14 +64,9 @@ class UnconstrainedPosterior(BuiltInTarget):
     def __repr__(self) -> str:
         return f"UnconstrainedPosterior({self._part.dimension} coordinates for {self._names})"
 
-    def parameters(self, points: Any) -> dict[str, Floats]:
+    def parameters(self, points: ArrayLike | Trace) -> dict[str, Floats]:
         """The model's named parameters at a point, an array of points or a trace of them."""
-        u = as_floats("points", getattr(points, "draws", points))
-        if u.shape[-1:] != self.start.shape:
-            raise ValueError(
-                f"Each of the points must have {len(self.start)} coordinates, but their shape is "
-                f"{u.shape}."
-            )
+        u = as_points("points", points, len(self.start))
         u = np.moveaxis(u.reshape(*u.shape[:-1], len(self._names), -1), (-2, -1), (0, 1))
         x = np.empty_like(u)
         x[0] = np.exp(u[0] - np.logaddexp.reduce(u[0]))
@@ -77,5 +75,5 @@ class UnconstrainedPosterior(BuiltInTarget):
         return {name: np.moveaxis(row, 0, -1) for name, row in zip(self._names, x, strict=True)}
 
     def draw(self, rng: Seed = None, size: int | None = None) -> NoReturn:
-        """Refuse, since there is no way to draw from this target exactly."""
+        """Raise an error, since this posterior has no exact draws."""
         raise TypeError("A mixture's posterior has no exact draws. Run the model's gibbs() kernel.")

@@ -5,12 +5,16 @@ asked for a suggestion, in coordinates that zoom in on the trouble, and each ver
 against the user's own numbers.
 """
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+import scipy
 
-from mcmclib._compile.states import Floats
+from mcmclib._compile.states import Floats, Ints
 from mcmclib._inputs.arguments import brief
+
+if TYPE_CHECKING:
+    from scipy.optimize import OptimizeResult
 
 ROUNDING = 1e-14  # a sum cannot be trusted beyond this share of its terms
 ZOOMS, STRETCH = 12, 1e4
@@ -33,12 +37,10 @@ def lengths(rows: Floats) -> Floats:
     return np.hypot.reduce(rows, axis=1, initial=0.0)
 
 
-def minimize(cost: Floats, A: Floats, b: Floats, bounds: Any = (None, None)) -> Any:
+def minimize(cost: Floats, A: Floats, b: Floats, bounds: object = (None, None)) -> "OptimizeResult":
     """SciPy's result for a linear program that is known to have a solution."""
-    from scipy.optimize import linprog  # slow to import
-
     for method in ("highs-ds", "highs-ipm"):
-        result = linprog(cost, A, b, bounds=bounds, method=method)
+        result = scipy.optimize.linprog(cost, A, b, bounds=bounds, method=method)
         if result.success:
             return result
     raise ValueError(
@@ -48,7 +50,7 @@ def minimize(cost: Floats, A: Floats, b: Floats, bounds: Any = (None, None)) -> 
 
 
 def even_frame(A: Floats) -> Floats:
-    """Axes in which the walls face all ways about equally. Lines that meet no wall get none."""
+    """Axes in which the walls' normals are spread evenly. An unbounded line gets no axis."""
     units = np.abs(A / lengths(A)[:, None]).max(axis=0)
     units[units == 0] = 1
     normals = A / units
@@ -57,7 +59,7 @@ def even_frame(A: Floats) -> Floats:
     return axes[seen].T / sizes[seen] / units[:, None]
 
 
-def interior_point(A: Floats, b: Floats, rows: Any) -> Floats:
+def interior_point(A: Floats, b: Floats, rows: Ints) -> Floats:
     """A point that is strictly inside every wall. `rows` numbers the walls as the user does."""
     x, units = np.zeros(A.shape[1]), _typical_sizes(A, b)
     frame = units[:, None] * even_frame(A * units)
@@ -67,7 +69,8 @@ def interior_point(A: Floats, b: Floats, rows: Any) -> Floats:
             return x
         norms = lengths(A @ frame)
         normals, distances = A @ frame / norms[:, None], slack / norms
-        unit = _unit(distances[np.abs(slack) > rounding])
+        clear = distances[np.abs(slack) > rounding]
+        unit = abs(clear.min()) if len(clear) else 1.0  # the worst violation, or the nearest wall
 
         # The largest ball, of at most one unit. Its radius is negative if nothing fits.
         k = frame.shape[1]
@@ -80,7 +83,7 @@ def interior_point(A: Floats, b: Floats, rows: Any) -> Floats:
         blame = (-ball.ineqlin.marginals).clip(min=0)
         pinching = blame > 1e-9
         if ball.x[k] < -1e-6 and _contradict(A, b, x, pinching * blame / norms):
-            raise empty(rows[pinching])
+            raise empty_error(rows[pinching])
         if ball.x[k] < 1e-6:
             weighted = normals * np.where(pinching, STRETCH, 1)[:, None]
             frame = frame @ np.linalg.inv(np.linalg.qr(weighted, mode="r"))
@@ -102,12 +105,7 @@ def _contradict(A: Floats, b: Floats, x: Floats, weights: Floats) -> bool:
     return bool(cancel and weights @ (b - A @ x + rounding_in_slack(A, b, x)) < 0)
 
 
-def _unit(distances: Floats) -> float:
-    """The length that matters next: the worst violation, or else the way to the nearest wall."""
-    return float(abs(distances.min())) if len(distances) else 1.0
-
-
-def empty(rows: Any) -> ValueError:
+def empty_error(rows: Ints) -> ValueError:
     which = f"row {rows[0]}" if len(rows) == 1 else f"all of the rows {brief(rows)}"
     return ValueError(
         f"The polytope is empty: no x satisfies {which} of A x <= b. Check the signs: a lower "

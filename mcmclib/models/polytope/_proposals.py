@@ -24,10 +24,7 @@ class BoxAround(NamedTuple):
             y[j] = self.low[j] + (self.high[j] - self.low[j]) * rng.random()
         return y, 0.0
 
-    def check_start(self, x: State) -> State:
-        return as_real(x)
-
-    def _many(self, n: int, rng: Generator) -> Floats:
+    def draw_many(self, n: int, rng: Generator) -> Floats:
         return rng.uniform(self.low, self.high, (n, len(self.low)))
 
 
@@ -44,10 +41,7 @@ class SimplexAround(NamedTuple):
             y[j] /= total
         return y, 0.0
 
-    def check_start(self, x: State) -> State:
-        return as_real(x)
-
-    def _many(self, n: int, rng: Generator) -> Floats:
+    def draw_many(self, n: int, rng: Generator) -> Floats:
         return uniform_simplex(self.d, n, rng)
 
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from mcmclib._compile.states import Floats
 from mcmclib.models.polytope._interior import even_frame, lengths, minimize, rounding_in_slack
@@ -17,7 +18,7 @@ UNBOUNDED = (
 
 
 class Rounded(NamedTuple):
-    """With x = origin + frame z, the body is walls z <= 1. It just holds the unit ball."""
+    """With x = origin + frame z, the body is walls z <= 1. The unit ball touches its walls."""
 
     origin: Floats
     frame: Floats  # triangular
@@ -69,16 +70,14 @@ def _analytic_center(A: Floats, b: Floats, x: Floats) -> Floats:
 
 def _newton(walls: Floats, weights: Floats) -> tuple[Floats, float]:
     """Newton's step at z = 0 for the weighted sum of log(1 - walls z), and its decrement."""
-    from scipy.linalg import qr, solve_triangular
-
     # Long rows first, and pivoting, keep the short rows from being lost to rounding.
     order = np.argsort(-lengths(walls))
     roots = np.sqrt(weights[order])
-    q, r, columns = qr(roots[:, None] * walls[order], mode="economic", pivoting=True)
+    q, r, columns = scipy.linalg.qr(roots[:, None] * walls[order], mode="economic", pivoting=True)
     if not np.diag(r).all():
         raise ValueError(UNBOUNDED)
     direction = np.empty(len(r))
-    direction[columns] = solve_triangular(r, -roots @ q)
+    direction[columns] = scipy.linalg.solve_triangular(r, -roots @ q)
     return direction, float(np.linalg.norm(roots @ q))
 
 

@@ -7,8 +7,6 @@ distance `reach`, that is min(1, s / reach)^d.
 """
 
 import math
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -57,7 +55,7 @@ class Runs:
         self.columns, self.sweeps, self.rng = columns, sweeps, rng
         self.points = np.zeros((count, len(columns)))
         example = columns, 1.0, self.points[0], np.empty(1), rng
-        self.walk: Any = compiled(ball_sweeps, *example) if can_compile(columns) else ball_sweeps
+        self.walk = (can_compile(columns) and compiled(ball_sweeps, *example)) or ball_sweeps
 
     def reaches(self, run: int, radius: float) -> Floats:
         """Take one run into K(radius), and return its reaches after a burn-in."""
@@ -70,7 +68,7 @@ class Runs:
 
 
 def _burn_in(d: int) -> int:
-    """Sweeps. A simplex, the slowest of round bodies, forgets its start in a few times d."""
+    """In sweeps. A simplex, the slowest of round bodies, needs a few times d of them."""
     return 20 + 10 * d
 
 
@@ -89,8 +87,11 @@ def volume(shape: Rounded, relative_error: float, rng: Generator) -> Estimate:
             f"nested body. For this polytope, ask for {1.5 * least:.1g} or more."
         )
     runs = Runs(columns, RUNS, max(math.ceil(1.3 * needed), _burn_in(d)), rng)
-    with progress_bar((len(radii) - 1) * RUNS * runs.sweeps, None) as advance:
-        shares = _measure(runs, radii, advance)
+    shares = np.empty((len(radii) - 1, RUNS))  # of each body that lies in the next, by each run
+    with progress_bar(shares.size * runs.sweeps, None) as advance:
+        for k, run in np.ndindex(shares.shape):
+            shares[k, run] = _chances(runs.reaches(run, radii[k]), radii[k + 1], d).mean()
+            advance(runs.sweeps)
 
     log_ball = d / 2 * math.log(math.pi) - math.lgamma(d / 2 + 1)
     log_volume = log_ball - np.log(shares.mean(axis=1)).sum() + np.log(np.diag(shape.frame)).sum()
@@ -112,16 +113,6 @@ def _choose_radii(pilot: Runs) -> tuple[list[float], Floats]:
         radii.append(radius)
         shares.append(chances.mean(axis=1))
     return radii, np.array(shares)
-
-
-def _measure(runs: Runs, radii: list[float], advance: Callable[[int], None]) -> Floats:
-    """For each body and each run, the estimated share of the body that lies in the next."""
-    shares = np.empty((len(radii) - 1, RUNS))
-    for k, run in np.ndindex(shares.shape):
-        reach = runs.reaches(run, radii[k])
-        shares[k, run] = _chances(reach, radii[k + 1], len(runs.columns)).mean()
-        advance(runs.sweeps)
-    return shares
 
 
 def _chances(reach: Floats, radius: float, d: int) -> Floats:

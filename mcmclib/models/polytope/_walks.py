@@ -3,16 +3,68 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
 from numpy.random import Generator
 
 from mcmclib._compile.parts import inlined
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.states import real_point
 from mcmclib.extend import State, part
-from mcmclib.models.polytope._directions import random_direction
 from mcmclib.models.polytope._interior import ROUNDING
 
+LAYERS = 256
+TAIL = 3.6541528853610088  # where the tail begins if that many layers of equal area are to fit
 NO_ROOM = 1e-280  # `chord` gives less than this in a corner that the line only touches
+
+
+def _half_widths() -> Floats:
+    """The half-width of each layer, from the bottom up. The bottom one includes the tail's area."""
+    height = math.exp(-(TAIL**2) / 2)
+    area = TAIL * height + math.sqrt(math.pi / 2) * math.erfc(TAIL / math.sqrt(2))
+    widths = [area / height, TAIL]
+    while len(widths) < LAYERS:
+        height += area / widths[-1]
+        widths.append(math.sqrt(-2 * math.log(height)))
+    return np.round([*widths, 0.0], 10)  # so that every machine has the same table
+
+
+WIDTHS = _half_widths()
+HEIGHTS = np.exp(-(WIDTHS**2) / 2)
+
+
+@inlined
+def standard_normal(rng: Generator) -> float:
+    """A draw from N(0, 1), by rejection from a stack of rectangles that covers the density.
+
+    This is the ziggurat of Marsaglia and Tsang (2000), as in NumPy, where hit-and-run would spend
+    half its time. A signed uniform replaces NumPy's branch on the sign, which is slow.
+    """
+    while True:
+        v = LAYERS * rng.random()
+        layer = int(v) & (LAYERS - 1)
+        z = (2 * (v - layer) - 1) * WIDTHS[layer]
+        if abs(z) < WIDTHS[layer + 1]:  # under the next layer, so under the curve
+            return z
+        if layer == 0:
+            while True:
+                beyond = -math.log(1 - rng.random()) / TAIL
+                if -2 * math.log(1 - rng.random()) > beyond * beyond:
+                    return math.copysign(TAIL + beyond, z)
+        low, high = HEIGHTS[layer], HEIGHTS[layer + 1]
+        if low + (high - low) * rng.random() < math.exp(-z * z / 2):
+            return z
+
+
+@inlined
+def random_direction(frame: Floats, u: Floats, rng: Generator) -> None:
+    """Fill u with normals, times an upper triangular frame. One with no rows changes nothing."""
+    for j in range(len(u)):
+        u[j] = standard_normal(rng)
+    for j in range(len(frame)):
+        total = 0.0
+        for k in range(j, len(frame)):
+            total += frame[j, k] * u[k]
+        u[j] = total
 
 
 @inlined
@@ -59,9 +111,9 @@ def update_slack(walk: "PolytopeHitAndRun", x: Floats) -> None:
     walk.steps_left[0] -= 1
     if stale:
         walk.steps_left[0] = 100
-        multiply(walk.law.columns, x, walk.slack)
+        multiply(walk.target.columns, x, walk.slack)
         for i in range(len(walk.slack)):
-            walk.slack[i] = walk.law.b[i] - walk.slack[i]
+            walk.slack[i] = walk.target.b[i] - walk.slack[i]
 
 
 @inlined
@@ -70,7 +122,7 @@ def hit_and_run_move(walk: "PolytopeHitAndRun", x: Floats, rng: Generator) -> bo
     u, slack, rate = walk.u, walk.slack, walk.rate
     update_slack(walk, x)  # slack = b - A x
     random_direction(walk.frame, u, rng)
-    multiply(walk.law.columns, u, rate)  # rate = A u
+    multiply(walk.target.columns, u, rate)  # rate = A u
     low, high = chord(slack, rate)
     t = low + (high - low) * rng.random()
     for j in range(len(x)):
@@ -102,7 +154,7 @@ class PolytopeLaw(NamedTuple):
 
 @part
 class PolytopeHitAndRun(NamedTuple):
-    law: PolytopeLaw
+    target: PolytopeLaw
     frame: Floats  # upper triangular; it has no rows if all directions are equally likely
     u: Floats
     seen: Floats
@@ -113,25 +165,19 @@ class PolytopeHitAndRun(NamedTuple):
     def step(self, x: Floats, log_p: float, rng: Generator) -> tuple[Floats, float, float]:
         return x, log_p, 1.0 * hit_and_run_move(self, x, rng)
 
-    def log_density(self, x: Floats) -> float:
-        return self.law.log_density(x)
-
-    def check_start(self, x: State) -> Floats:
-        return self.law.check_start(x)
-
 
 @part
 class PolytopeGibbs(NamedTuple):
-    law: PolytopeLaw
+    target: PolytopeLaw
     seen: Floats
     slack: Floats  # b - A seen, kept so that an update need not multiply by the whole of A
 
     def step_at(self, j: int, x: State, log_p: float, rng: Generator) -> tuple[State, float, float]:
-        columns, seen, slack = self.law.columns, self.seen, self.slack
+        columns, seen, slack = self.target.columns, self.seen, self.slack
         if j == 0:  # start afresh, so that rounding errors cannot build up
             seen[:] = 0.0
             for i in range(len(slack)):
-                slack[i] = self.law.b[i]
+                slack[i] = self.target.b[i]
         for k in range(len(x)):
             if x[k] != seen[k]:
                 for i in range(len(slack)):
@@ -143,7 +189,4 @@ class PolytopeGibbs(NamedTuple):
         return x, log_p, 1.0 if high - low > NO_ROOM else 0.0
 
     def log_density_at(self, j: int, x: State) -> float:
-        return self.law.log_density(x)
-
-    def check_start(self, x: State) -> Floats:
-        return self.law.check_start(x)
+        return self.target.log_density(x)

@@ -2,13 +2,13 @@
 
 import functools
 import math
-from typing import Any
+from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from mcmclib._compile.states import Floats
+from mcmclib._compile.states import Floats, Ints
 from mcmclib._inputs.arguments import (
     Seed,
     as_count,
@@ -25,10 +25,11 @@ from mcmclib.direct._uniforms import BLOCK, as_size
 from mcmclib.extend import Kernel
 from mcmclib.kernels.gibbs import model_gibbs
 from mcmclib.kernels.metropolis_hastings import MetropolisHastings
-from mcmclib.models._shared import BuiltInModel, read_only
+from mcmclib.models._shared import BuiltInModel, as_points, read_only
 from mcmclib.models.polytope import _interior, _shape, _volume
-from mcmclib.models.polytope._proposals import BoxAround, RescaledLognormal
+from mcmclib.models.polytope._proposals import BoxAround, RescaledLognormal, SimplexAround
 from mcmclib.models.polytope._walks import PolytopeGibbs, PolytopeHitAndRun, PolytopeLaw
+from mcmclib.trace import Trace
 
 
 class Polytope(BuiltInTarget, BuiltInModel):
@@ -80,11 +81,14 @@ class Polytope(BuiltInTarget, BuiltInModel):
     def __repr__(self) -> str:
         return f"Polytope({len(self.b)} inequalities in {self.dimension} dimensions)"
 
-    def __getattr__(self, name: str) -> Any:
-        message = f"{type(self).__name__!r} object has no attribute {name!r}"
-        if name in ("mean", "variance", "log_normalizer"):
-            message = f"A polytope has no exact {name}. Estimate it with hit_and_run() or volume()."
-        raise AttributeError(message)
+    if not TYPE_CHECKING:  # or a type checker would accept any attribute
+
+        def __getattr__(self, name: str) -> NoReturn:
+            if name in ("mean", "variance", "log_normalizer"):
+                raise AttributeError(
+                    f"A polytope has no exact {name}. Estimate it with hit_and_run() or volume()."
+                )
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
     @functools.cached_property
     def limits(self) -> tuple[tuple[float, float], ...]:
@@ -92,7 +96,7 @@ class Polytope(BuiltInTarget, BuiltInModel):
         low, high = _shape.bounding_box(self._shape)
         return tuple(zip(low.tolist(), high.tolist(), strict=True))
 
-    def contains(self, points: ArrayLike) -> Any:
+    def contains(self, points: ArrayLike | Trace) -> NDArray[np.bool_]:
         """Whether each point is in the body, up to rounding. The last axis holds the coordinates.
 
         Examples
@@ -100,12 +104,7 @@ class Polytope(BuiltInTarget, BuiltInModel):
         >>> Polytope([[1], [-1]], [1, 0]).contains([[0.5], [1], [2]]).tolist()
         [True, True, False]
         """
-        x = as_floats("points", getattr(points, "draws", points))
-        if x.shape[-1:] != (self.dimension,):
-            raise ValueError(
-                f"points must have {self.dimension} coordinates on its last axis, but it has "
-                f"shape {x.shape}."
-            )
+        x = as_points("points", points, self.dimension)
         A, b = self._part.columns.T, self._part.b
         return (x @ A.T - b <= _interior.rounding_in_slack(A, b, x)).all(axis=-1)
 
@@ -142,6 +141,10 @@ class Polytope(BuiltInTarget, BuiltInModel):
         Here gamma(x) is 1 + beta times the largest ``(A @ x)[i] / b[i]`` with ``b[i] > 0``. So
         dividing by it slides x along its ray from the origin, to just short of the far wall. That
         suits a body like a simplex in many dimensions, whose volume is mostly near that wall.
+
+        The default `alpha` and `beta` can trap the chain: it seldom reaches the interior, and then
+        stays there for thousands of steps, so error bars are too short. Lecture 17 shows this, and
+        larger values that do better.
 
         Parameters
         ----------
@@ -188,16 +191,15 @@ class Polytope(BuiltInTarget, BuiltInModel):
                     "it. Use hit_and_run(), or call rejection() with a larger max_trials."
                 )
             n = min(max(size, tried, 64), BLOCK // len(self.b) + 1, limit - tried)
-            y = self._envelope._many(n, generator)
+            y = self._envelope.draw_many(n, generator)
             inside = np.flatnonzero(self.contains(y))[: size - found]
             draws.append(y[inside])
             times.append(tried + inside)
             found, tried = found + len(inside), tried + n
-        trials: Any = np.diff(np.concatenate(times), prepend=-1)
-        return RejectionSample(np.concatenate(draws), trials)
+        return RejectionSample(np.concatenate(draws), np.diff(np.r_[-1, *times]))
 
     @seed_first
-    def draw(self, rng: Seed = None, size: int | None = None) -> Any:
+    def draw(self, rng: Seed = None, size: int | None = None) -> Floats:
         """One exact draw by `rejection`, or an array of `size` independent ones."""
         return self.rejection(1, rng).draws[0] if size is None else self.rejection(size, rng).draws
 
@@ -237,11 +239,11 @@ class Polytope(BuiltInTarget, BuiltInModel):
         return _volume.volume(self._shape, float(relative_error), as_rng(rng))
 
     @functools.cached_property
-    def _envelope(self) -> Any:
+    def _envelope(self) -> BoxAround | SimplexAround:
         low, high = np.transpose(self.limits)
         return BoxAround(read_only(low), read_only(high))
 
-    def initial_state(self, given: Any, rng: Generator) -> Any:
+    def initial_state(self, given: ArrayLike | None, rng: Generator) -> ArrayLike:
         if given is not None:
             return given
         # Machines differ in the center's last digits, and a chain would magnify the difference.
@@ -249,8 +251,8 @@ class Polytope(BuiltInTarget, BuiltInModel):
         return np.round(self.center / grid) * grid
 
 
-def _walls(A: Floats, b: Floats) -> tuple[Floats, Floats, Any]:
-    """The rows that say something, each scaled exactly to about length 1, and their numbers."""
+def _walls(A: Floats, b: Floats) -> tuple[Floats, Floats, Ints]:
+    """The nonzero rows, scaled by powers of 2 to about length 1, and their row numbers."""
     if A.ndim != 2 or A.size == 0:
         raise ValueError(
             f"A must be a matrix with a row for each inequality and a column for each coordinate, "
@@ -263,7 +265,7 @@ def _walls(A: Floats, b: Floats) -> tuple[Floats, Floats, Any]:
         )
     sizes = np.abs(A).max(axis=1)
     if (impossible := np.flatnonzero((sizes == 0) & (b < 0))).size:
-        raise _interior.empty(impossible[:1])
+        raise _interior.empty_error(impossible[:1])
     if not (rows := np.flatnonzero(sizes)).size:
         raise ValueError(_shape.UNBOUNDED)
     powers = -np.frexp(sizes[rows])[1]

@@ -90,9 +90,6 @@ class AlbertChib(NamedTuple):
                 total[j] += self.Z[i, j] * w
         return self.conditional.draw_given(total, rng), log_p, True
 
-    def log_density(self, x: Floats) -> float:
-        return 0.0
-
     def check_start(self, x: State) -> Floats:
         beta = real_point(x, self.Z.shape[1:])
         with np.errstate(over="ignore", invalid="ignore"):

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from mcmclib._compile.states import Floats, times
 from mcmclib._inputs.states import real_point
@@ -82,25 +83,21 @@ def inverse_root(rows: Floats) -> Floats:
 
     Forming rows' rows would lose twice as many digits to a predictor that is far from 0.
     """
-    from scipy.linalg import solve_triangular
-
-    return solve_triangular(_root(rows), np.eye(rows.shape[1]))
+    return scipy.linalg.solve_triangular(_root(rows), np.eye(rows.shape[1]))
 
 
 def peak(posterior: ProbitPosterior, k: int) -> Peak:
-    """Climb by Newton's method, which does not notice the units. The log density is concave."""
-    from scipy.special import erfcx, log_ndtr
-
+    """The peak under component k, by Newton's method, which works alike in any units."""
     rows, prior = posterior
     mean, root = prior.means[k], prior.roots[k]
 
     def height(beta: Floats) -> float:
-        return log_ndtr(rows @ beta).sum() + prior.log_component(k, beta)
+        return scipy.special.log_ndtr(rows @ beta).sum() + prior.log_component(k, beta)
 
     beta = max(np.zeros(len(mean)), mean, key=height)
     for _ in range(200):
         margins = rows @ beta
-        slopes = 2 / (ROOT_2PI * erfcx(-margins * ROOT_HALF))
+        slopes = 2 / (ROOT_2PI * scipy.special.erfcx(-margins * ROOT_HALF))
         bends = np.where(margins > -1e4, slopes * (slopes + margins), 1).clip(1e-300, 1)
         U = inverse_root(np.vstack([np.sqrt(bends)[:, None] * rows, root]))
         pull = U.T @ (slopes @ rows - root.T @ (root @ (beta - mean)))

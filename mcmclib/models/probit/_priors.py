@@ -8,7 +8,7 @@ import numpy as np
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import as_cholesky, as_floats, as_list, as_weights, brief
 from mcmclib.extend import part
-from mcmclib.models._shared import read_only
+from mcmclib.models._shared import read_only, triangular_inverse
 from mcmclib.models.normals import MultivariateNormal, Normal
 
 EXAMPLE = "prior=mc.models.Normal(0, 2)"
@@ -55,10 +55,8 @@ class CoefficientPrior(NamedTuple):
         return z
 
 
-def read_prior(prior: Any, weights: Any, labels: tuple[str, ...]) -> CoefficientPrior:
-    """The part for the arguments `prior` and `prior_weights`."""
-    from scipy.linalg import solve_triangular
-
+def read_prior(prior: object, weights: object, labels: tuple[str, ...]) -> CoefficientPrior:
+    """The prior that the arguments `prior` and `prior_weights` of `Probit` describe."""
     d, listed = len(labels), isinstance(prior, list | tuple)
     if weights is not None and not listed:
         raise TypeError(
@@ -70,7 +68,7 @@ def read_prior(prior: Any, weights: Any, labels: tuple[str, ...]) -> Coefficient
     laws = as_list("prior", prior, "prior=[narrow, wide]") if listed else [prior]
     names = [f"prior[{k}]" for k in range(len(laws))] if listed else ["prior"]
     normals = [_read_normal(name, law, labels) for name, law in zip(names, laws, strict=True)]
-    roots = np.array([solve_triangular(factor, np.eye(d), lower=True) for _, factor in normals])
+    roots = np.array([triangular_inverse(factor) for _, factor in normals])
     log_peaks = np.log(as_weights("prior_weights", weights, len(laws)))
     log_peaks += np.log(np.diagonal(roots, axis1=1, axis2=2)).sum(axis=1)
     log_peaks -= d * math.log(2 * math.pi) / 2

@@ -5,6 +5,7 @@ than 0 has no negative product with a signed row. A linear program looks for one
 """
 
 import numpy as np
+import scipy
 
 from mcmclib._compile.states import Floats
 from mcmclib.models._data import Data
@@ -27,7 +28,7 @@ def require_overlap(data: Data) -> None:
         # The largest t such that every product is at least t.
         margin = _maximum(np.eye(rows.shape[1] + 1)[-1], np.c_[rows, -np.ones(len(rows))])
         complete = margin > 2 * TIE
-        culprit = _culprit(data, complete)
+        culprit = _separating_predictor(data, complete)
         cause = (
             f"The data show {'complete' if complete else 'quasi-complete'} separation: "
             f"{culprit or 'a linear combination of the predictors'} splits the rows with y = 1 "
@@ -41,7 +42,7 @@ def require_overlap(data: Data) -> None:
 
 
 def _standardized(data: Data) -> Floats:
-    """Signed rows of length 1, in coordinates that neither units nor an outlier can squash."""
+    """Signed rows of length 1, in coordinates that do not depend on units or on outliers."""
     Z = data.Z.copy()
     for column in Z.T[data.intercept :]:
         if data.intercept:
@@ -62,8 +63,6 @@ def _maximum(objective: Floats, rows: Floats) -> float:
     Few rows bind. So the program starts with none, and takes in the worst offenders until its
     solution satisfies them all. A round costs one pass over the data.
     """
-    from scipy.optimize import linprog
-
     size = np.abs(objective).max()
     batch = min(len(rows), 10 * len(objective))
     chosen, v = np.zeros(len(rows), bool), np.sign(objective)
@@ -72,7 +71,7 @@ def _maximum(objective: Floats, rows: Floats) -> float:
         if products.min() > -TIE:
             return float(objective @ v)
         chosen[np.argpartition(products, batch - 1)[:batch]] = True
-        result = linprog(
+        result = scipy.optimize.linprog(
             -objective / size,
             -rows[chosen],
             np.zeros(chosen.sum()),
@@ -87,7 +86,7 @@ def _maximum(objective: Floats, rows: Floats) -> float:
         v = result.x
 
 
-def _culprit(data: Data, complete: bool) -> str | None:
+def _separating_predictor(data: Data, complete: bool) -> str | None:
     """The name of a predictor that separates the data on its own, if there is one."""
     ones = data.y == 1
     for label, column in list(zip(data.labels, data.Z.T, strict=True))[data.intercept :]:

@@ -2,23 +2,32 @@
 
 import functools
 import math
-from typing import TYPE_CHECKING, Any, NoReturn
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NoReturn, TypeAlias
 
 import numpy as np
+import scipy
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from mcmclib._compile.states import Floats
-from mcmclib._driver.storage import allocate
-from mcmclib._inputs.arguments import Seed, as_floats, as_number, as_positive, as_rng, brief
+from mcmclib._inputs.arguments import Seed, as_floats, as_positive, as_rng, as_share, brief
+from mcmclib._inputs.memory import require_memory
 from mcmclib._inputs.states import as_state
-from mcmclib._inputs.targets import BuiltInTarget
+from mcmclib._inputs.targets import BuiltInTarget, Distribution
 from mcmclib.diagnostics._axes import known_chains
 from mcmclib.direct.truncated import truncated_normal
 from mcmclib.extend import Kernel
 from mcmclib.kernels.metropolis_hastings import MetropolisHastings
-from mcmclib.models._data import read_data
-from mcmclib.models._shared import BuiltInModel, WholeState, read_only
+from mcmclib.models._columns import is_frame, is_series
+from mcmclib.models._data import Table, read_data
+from mcmclib.models._shared import (
+    BuiltInModel,
+    WholeState,
+    read_only,
+    triangular_inverse,
+)
+from mcmclib.models.normals import MultivariateNormal, Normal
 from mcmclib.models.probit._gibbs import AlbertChib, coefficients_given_latent
 from mcmclib.models.probit._posterior import Peak, ProbitPosterior, peak
 from mcmclib.models.probit._priors import read_prior
@@ -30,7 +39,8 @@ from mcmclib.trace import Trace
 if TYPE_CHECKING:
     import pandas as pd
 
-BATCH = 2**20  # numbers worked on at once, of a table with an entry for each draw and row
+Prior: TypeAlias = Normal | MultivariateNormal | Distribution
+BATCH = 2**20  # how many pairs of a draw and a row are worked on at once
 
 
 class Probit(BuiltInTarget, BuiltInModel):
@@ -57,7 +67,7 @@ class Probit(BuiltInTarget, BuiltInModel):
     Attributes
     ----------
     names : tuple of str
-        Of the coefficients, in order.
+        The names of the coefficients, in order.
     Z : array of shape (rows, coefficients)
         The predictors, with the column of ones.
     y : array of 0 and 1
@@ -80,13 +90,15 @@ class Probit(BuiltInTarget, BuiltInModel):
     Probit(4 rows, ['intercept', 'x0'], normal prior)
     """
 
+    measurer = WholeState()
+
     def __init__(
         self,
-        X: Any,
-        y: Any,
+        X: Table,
+        y: ArrayLike,
         *,
         intercept: bool = True,
-        prior: Any = None,
+        prior: Prior | Sequence[Prior] | None = None,
         prior_weights: ArrayLike | None = None,
     ) -> None:
         self._flat = prior is None
@@ -97,7 +109,6 @@ class Probit(BuiltInTarget, BuiltInModel):
         self.names, self.Z, self.y = data.labels, data.Z, data.y
         self._part = ProbitPosterior(read_only((2 * data.y - 1)[:, None] * data.Z), self._prior)
         self.quantities = {"beta": (data.labels,)}
-        self.measurer = WholeState()
 
     def __repr__(self) -> str:
         kind = "flat" if self._flat else "normal" if len(self._prior.means) == 1 else "mixture"
@@ -117,8 +128,8 @@ class Probit(BuiltInTarget, BuiltInModel):
         >>> mc.sample(model.gibbs(), 1000, chains=4, rng=1)["beta"].shape
         (4, 1000, 2)
         """
-        conditional = coefficients_given_latent(self._data.Z, self._prior)
-        return Kernel(AlbertChib(self._data.Z, self._data.y, conditional), model=self)
+        conditional = coefficients_given_latent(self.Z, self._prior)
+        return Kernel(AlbertChib(self.Z, self.y, conditional), model=self)
 
     def metropolis(self, scale: float | None = None) -> Kernel:
         """A random walk whose steps have the shape of the posterior at its mode.
@@ -138,12 +149,10 @@ class Probit(BuiltInTarget, BuiltInModel):
         >>> print(mc.sample(model.metropolis(), 20_000, rng=1).acceptance_rate.round(1))
         [0.4]
         """
-        from scipy.linalg import solve_triangular
-
         d = len(self.names)
         scale = 2.38 / math.sqrt(d) if scale is None else as_positive("scale", scale)
         factor = scale * max(self._peaks, key=lambda peak: peak.log_mass).factor
-        inverse = np.ascontiguousarray(solve_triangular(factor, np.eye(d), lower=True))
+        inverse = triangular_inverse(factor).copy()  # writable, as in any other compiled walk
         walk = CorrelatedWalk(Noise(factor, inverse, np.diag(factor).copy(), True))
         return Kernel(MetropolisHastings(self._part, walk, False), self._part, self)
 
@@ -168,7 +177,9 @@ class Probit(BuiltInTarget, BuiltInModel):
         """
         return self._part.gradient(self._part.check_start(as_state("x", x)))
 
-    def predict(self, trace: Any, X: Any = None, *, level: float = 0.95) -> "pd.DataFrame":
+    def predict(
+        self, trace: Trace | ArrayLike, X: Table | None = None, *, level: float = 0.95
+    ) -> "pd.DataFrame":
         """The probability that y = 1 for each row of `X`, with a credible interval.
 
         Parameters
@@ -197,25 +208,23 @@ class Probit(BuiltInTarget, BuiltInModel):
         0          0.5    0.3    0.7
         """
         import pandas as pd
-        from scipy.special import ndtr
 
-        if not 0 < as_number("level", level) < 1:
-            raise ValueError(f"level must lie between 0 and 1, as 0.95 does, not {brief(level)}.")
+        level = as_share("level", level)
         draws = self._draws(trace).reshape(-1, len(self.names))
-        rows = self._data.Z if X is None else self._data.new_rows(X)
+        rows = self.Z if X is None else self._data.new_rows(X)
         table, batch = np.empty((len(rows), 3)), max(1, BATCH // len(draws))
         for i in range(0, len(rows), batch):
-            chances = ndtr(rows[i : i + batch] @ draws.T)
+            chances = scipy.special.ndtr(rows[i : i + batch] @ draws.T)
             ends = np.quantile(chances, [(1 - level) / 2, (1 + level) / 2], axis=1)
             table[i : i + batch] = np.column_stack([chances.mean(axis=1), *ends])
-        labeled = isinstance(X, pd.DataFrame | pd.Series) and len(X) == len(rows)
-        return pd.DataFrame(table, X.index if labeled else None, ["probability", "lower", "upper"])
+        index = X.index if (is_frame(X) or is_series(X)) and len(X) == len(rows) else None
+        return pd.DataFrame(table, index, ["probability", "lower", "upper"])
 
-    def latent(self, trace: Any, *, rng: Seed = None) -> Floats:
+    def latent(self, trace: Trace | ArrayLike, *, rng: Seed = None) -> Floats:
         """Draw the latent variables w given each draw of beta, which a run does not store.
 
         Each pair (beta, w) then has the joint posterior law. `trace` is as in `predict`, and the
-        result has a row of the data where the draws have a coefficient.
+        last axis of the result has an entry for each row of the data.
 
         Examples
         --------
@@ -226,28 +235,22 @@ class Probit(BuiltInTarget, BuiltInModel):
         (1, 100, 4) [0. 1. 0. 1.]
         """
         shaped, generator = self._draws(trace), as_rng(rng)
-        draws, signs = shaped.reshape(-1, len(self.names)), 2 * self._data.y - 1
-        try:
-            w = allocate({"w": signs[None]}, 1, len(draws))["w"][0]
-        except MemoryError:
-            raise MemoryError(
-                f"The latent variables of {len(draws):,} draws would take "
-                f"{len(draws) * signs.nbytes / 1e9:,.1f} GB, more than is free. Pass fewer draws, "
-                'as in trace["beta"][:, ::100].'
-            ) from None
-        batch = max(1, BATCH // len(signs))
+        draws, signs = shaped.reshape(-1, len(self.names)), 2 * self.y - 1
+        remedy = 'Pass fewer draws, as in trace["beta"][:, ::100].'
+        require_memory("The latent variables", len(draws) * signs.nbytes, remedy)
+        w, batch = np.empty((len(draws), len(signs))), max(1, BATCH // len(signs))
         for i in range(0, len(draws), batch):
             margins = draws[i : i + batch] @ self._part.signed_rows.T
             w[i : i + batch] = signs * truncated_normal(0, np.inf, margins, rng=generator)
         return w.reshape(*shaped.shape[:-1], len(signs))
 
     def draw(self, rng: Seed = None, size: int | None = None) -> NoReturn:
-        """Unlike the simpler targets, this one has no exact draws."""
+        """Raise an error, since this posterior has no exact draws."""
         raise TypeError(
             "A probit posterior has no exact sampler. Run a chain: mc.sample(model.gibbs(), 5000)."
         )
 
-    def _draws(self, trace: Any) -> Floats:
+    def _draws(self, trace: Trace | ArrayLike) -> Floats:
         given = trace
         if isinstance(trace, Trace):
             given = trace["beta"] if "beta" in trace.names else trace.draws
@@ -273,7 +276,7 @@ class Probit(BuiltInTarget, BuiltInModel):
     def _peaks(self) -> list[Peak]:
         return [peak(self._part, k) for k in range(len(self._prior.means))]
 
-    def initial_state(self, given: Any, rng: Generator) -> Any:
+    def initial_state(self, given: ArrayLike | None, rng: Generator) -> ArrayLike:
         if given is not None:
             return given
         log_masses = np.array([peak.log_mass for peak in self._peaks])

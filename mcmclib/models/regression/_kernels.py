@@ -6,24 +6,10 @@ from typing import NamedTuple
 from numpy.random import Generator
 
 from mcmclib._compile.states import Floats
-from mcmclib._inputs.states import real_point
 from mcmclib.extend import jitable, part
-from mcmclib.models.regression._posterior import (
-    RegressionPosterior,
-    draw_beta_given_sigma,
-    draw_sigma_given_beta,
-    flat_marginal,
-    log_marginal,
-    precision_of,
-    standardized,
-)
+from mcmclib.models.regression._posterior import RegressionPosterior, flat_marginal, log_marginal
 
 MARGINAL_STEPS = 12  # enough to forget the last sigma, and cheap beside a draw of beta
-
-
-def _of_this_regression(posterior: RegressionPosterior, x: Floats) -> Floats:
-    """In a mix or a cycle, the state may be another model's."""
-    return real_point(x, (len(posterior.origin) + (posterior.known_sigma == 0),))
 
 
 @part
@@ -33,7 +19,7 @@ class RegressionSweep(NamedTuple):
     shifts: Floats  # the same changes in u
 
     def step(self, x: Floats, log_p: float, rng: Generator) -> tuple[Floats, float, float]:
-        u, precision = standardized(self.posterior, x), precision_of(self.posterior, x)
+        u, precision = self.posterior.standardized(x), precision_of(self.posterior, x)
         for j in range(len(u)):
             change = draw_along(self.posterior, u, self.shifts[j], precision, rng)
             for k in range(len(u)):
@@ -41,12 +27,6 @@ class RegressionSweep(NamedTuple):
                 u[k] += change * self.shifts[j, k]
         draw_sigma_given_beta(self.posterior, x, rng)
         return x, log_p, 1.0
-
-    def log_density(self, x: Floats) -> float:
-        return 0.0
-
-    def check_start(self, x: Floats) -> Floats:
-        return _of_this_regression(self.posterior, x)
 
 
 @part
@@ -58,12 +38,6 @@ class RegressionGrouped(NamedTuple):
         draw_beta_given_sigma(self.posterior, x, rng)
         return x, log_p, 1.0
 
-    def log_density(self, x: Floats) -> float:
-        return 0.0
-
-    def check_start(self, x: Floats) -> Floats:
-        return _of_this_regression(self.posterior, x)
-
 
 @part
 class RegressionCollapsed(NamedTuple):
@@ -74,11 +48,34 @@ class RegressionCollapsed(NamedTuple):
         draw_beta_given_sigma(self.posterior, x, rng)  # last, so that it fits the new sigma
         return x, log_p, 1.0
 
-    def log_density(self, x: Floats) -> float:
-        return 0.0
 
-    def check_start(self, x: Floats) -> Floats:
-        return _of_this_regression(self.posterior, x)
+@jitable
+def precision_of(posterior: RegressionPosterior, x: Floats) -> float:
+    sigma = posterior.known_sigma if posterior.known_sigma > 0 else x[-1]
+    return 1 / sigma**2
+
+
+@jitable
+def draw_beta_given_sigma(posterior: RegressionPosterior, x: Floats, rng: Generator) -> None:
+    """Replace all the coefficients with one draw from their joint normal conditional."""
+    p, precision = len(posterior.origin), precision_of(posterior, x)
+    for j in range(p):
+        x[j] = posterior.origin[j]
+    for k in range(p):
+        weight = precision * posterior.gain[k] ** 2 + posterior.prior
+        u = precision * posterior.gain[k] * posterior.signal[k] / weight
+        u += rng.standard_normal() / math.sqrt(weight)
+        for j in range(p):
+            x[j] += posterior.basis[j, k] * u
+
+
+@jitable
+def draw_sigma_given_beta(posterior: RegressionPosterior, x: Floats, rng: Generator) -> None:
+    """The precision is Gamma(shape + n / 2, rate + squared residuals / 2)."""
+    if posterior.known_sigma == 0:
+        squares = posterior.squared_residuals(posterior.standardized(x))
+        gamma = rng.standard_gamma(posterior.gamma_shape + posterior.rows / 2)
+        x[-1] = math.sqrt((posterior.gamma_rate + squares / 2) / gamma)
 
 
 @jitable

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.random import Generator
@@ -19,31 +19,23 @@ from mcmclib._inputs.arguments import (
     brief,
     seed_first,
 )
+from mcmclib._inputs.targets import BuiltInTarget
 from mcmclib.direct._uniforms import as_size
 from mcmclib.extend import Axes, Kernel
-from mcmclib.models._data import read_data
-from mcmclib.models._shared import BuiltInModel, WholeState, read_only
-from mcmclib.models.regression import _exact
-from mcmclib.models.regression._kernels import (
-    RegressionCollapsed,
-    RegressionGrouped,
-    RegressionSweep,
-)
-from mcmclib.models.regression._posterior import (
-    centering,
-    draw_beta_given_sigma,
-    flat_marginal,
-    reduce,
-)
+from mcmclib.models._data import Table, read_data
+from mcmclib.models._shared import BuiltInModel, WholeState, read_only, require_moderate
+from mcmclib.models.regression import _kernels, _posterior
 
 
-class LinearRegression(BuiltInModel):
+class LinearRegression(BuiltInTarget, BuiltInModel):
     """The posterior of y = Z beta + noise, where the noise is independent N(0, sigma²).
 
     Z is `X` with a first column of ones. A trace keeps ``"beta"``, and ``"sigma"`` if that is
     unknown. A state, as `x0` gives it, is the coefficients followed by an unknown sigma. The
     default priors have no scale, so they give the same fit in any units. After the data have been
     read, the cost of a step does not depend on the number of rows.
+
+    The model is also a compiled target for any other sampler: `log_density` takes a state.
 
     Parameters
     ----------
@@ -80,13 +72,13 @@ class LinearRegression(BuiltInModel):
 
     def __init__(
         self,
-        X: Any,
-        y: Any,
+        X: Table,
+        y: ArrayLike,
         *,
         sigma: float | None = None,
         intercept: bool = True,
-        prior_mean: ArrayLike | None = None,
-        prior_sd: ArrayLike | None = None,
+        prior_mean: ArrayLike | Mapping[str, float] | None = None,
+        prior_sd: ArrayLike | Mapping[str, float] | None = None,
         precision_prior: tuple[float, float] | None = None,
     ) -> None:
         if prior_sd is None and prior_mean is not None:
@@ -95,36 +87,29 @@ class LinearRegression(BuiltInModel):
             raise ValueError("Give sigma if it is known, or precision_prior if not; not both.")
         data = read_data(X, y, intercept, allow_collinear=prior_sd is not None)
         self.labels = data.labels
-        mean = self._for_each("prior_mean", 0.0 if prior_mean is None else prior_mean)
-        sd = None if prior_sd is None else self._for_each("prior_sd", prior_sd)
+        mean = self._per_coefficient("prior_mean", 0.0 if prior_mean is None else prior_mean)
+        sd = None if prior_sd is None else self._per_coefficient("prior_sd", prior_sd)
         if sd is not None and (sd <= 0).any():
             raise ValueError(f"prior_sd must be greater than 0, not {brief(prior_sd)}.")
-        known = 0.0 if sigma is None else as_positive("sigma", sigma, most=SQUARABLE)
-        if 0 < known < 1 / SQUARABLE:
-            raise ValueError(
-                f"sigma must be at least {1 / SQUARABLE:g}, not {brief(sigma)}. "
-                "Measure y in another unit."
-            )
-        size, scale_free = np.abs(data.y).max(), sigma is None and precision_prior is None
-        if size > SQUARABLE or (scale_free and 0 < size < 1 / SQUARABLE):
-            raise ValueError(
-                f"y has values of size {size:g}, whose squares a float cannot hold. "
-                "Measure it in another unit."
-            )
-        self._posterior = reduce(data, mean, sd, known, *_gamma_prior(precision_prior))
-        self._centering = centering(data) if data.intercept else None
-        shape, rate = flat_marginal(self._posterior)
+        known = 0.0 if sigma is None else as_positive("sigma", sigma)
+        require_moderate("sigma", known or 1, SQUARABLE)
+        size, scale_free = np.abs(data.y).max() or 1, sigma is None and precision_prior is None
+        require_moderate("The size of y", size if scale_free else max(size, 1), SQUARABLE)
+        gamma = _gamma_prior(precision_prior)
+        self._part = _posterior.reduce(data, mean, sd, known, *gamma)
+        self._centering = _posterior.centering(data) if data.intercept else None
+        shape, rate = _posterior.flat_marginal(self._part)
         if not known and (rate == 0 or (sd is None and shape <= 0)):
             raise ValueError(
                 "The predictors fit y exactly, so the data say nothing about the noise and the "
                 "posterior is improper. Check that y is not among the columns of X, or give "
                 "sigma, or a proper precision_prior=(shape, rate)."
             )
-        quantities: dict[str, Axes] = {"beta": (self.labels,)}
-        self.quantities = quantities if known else quantities | {"sigma": ()}
+        beta: dict[str, Axes] = {"beta": (self.labels,)}
+        self.quantities = beta if known else beta | {"sigma": ()}
 
     def __repr__(self) -> str:
-        return f"LinearRegression({self._posterior.rows:,} rows, coefficients {brief(self.labels)})"
+        return f"LinearRegression({self._part.rows:,} rows, coefficients {brief(self.labels)})"
 
     def gibbs(self, centered: bool = False) -> Kernel:
         """The sampler that draws one coefficient at a time, and then sigma.
@@ -145,36 +130,36 @@ class LinearRegression(BuiltInModel):
                 "centered=True needs an intercept to take up the predictors' means, and this "
                 "model has intercept=False. Use grouped(), which no correlation slows."
             )
-        shifts = self._posterior.inverse @ moves
-        part = RegressionSweep(self._posterior, read_only(moves.T), read_only(shifts.T))
+        shifts = self._part.inverse @ moves
+        part = _kernels.RegressionSweep(self._part, read_only(moves.T), read_only(shifts.T))
         return Kernel(part, model=self)
 
     def grouped(self) -> Kernel:
         """The sampler that draws sigma given the coefficients, and then all of them at once."""
-        return Kernel(RegressionGrouped(self._posterior), model=self)
+        return Kernel(_kernels.RegressionGrouped(self._part), model=self)
 
     def collapsed(self) -> Kernel:
-        """The sampler that draws sigma with the coefficients integrated out, and then them.
+        """The sampler that draws sigma from its marginal law, and then the coefficients.
 
         Under the flat prior its draws are independent. Under a normal prior sigma's marginal is
         no standard law, and the draw is replaced by a dozen Metropolis steps on that marginal.
         """
-        return Kernel(RegressionCollapsed(self._posterior), model=self)
+        return Kernel(_kernels.RegressionCollapsed(self._part), model=self)
 
     @property
     def posterior_mean(self) -> Floats:
         """The exact mean of the coefficients. It is NaN if too few rows leave it undefined."""
-        return _exact.beta_moments(self._posterior)[0]
+        return _posterior.beta_moments(self._part)[0]
 
     @property
     def posterior_covariance(self) -> Floats:
         """The exact covariance of the coefficients, or NaN if too few rows leave it undefined."""
-        return _exact.beta_moments(self._posterior)[1]
+        return _posterior.beta_moments(self._part)[1]
 
     @property
     def posterior_mean_sigma(self) -> float:
         """The exact mean of sigma. With too few rows it is infinite."""
-        return _exact.mean_sigma(self._posterior)
+        return _posterior.mean_sigma(self._part)
 
     @seed_first
     def draw(self, rng: Seed = None, size: int | None = None) -> Floats:
@@ -182,28 +167,28 @@ class LinearRegression(BuiltInModel):
 
         Under a normal prior, an unknown sigma is drawn by inverting its CDF on a fine grid.
         """
-        generator, posterior = as_rng(rng), self._posterior
+        generator, posterior = as_rng(rng), self._part
         count = 1 if size is None else as_size(size, len(self.labels) + 1)
         if posterior.known_sigma:
             precisions = np.full(count, posterior.known_sigma**-2)
         elif posterior.prior:
             precisions = np.exp(np.interp(generator.random(count), *self._quantiles))
         else:
-            shape, rate = flat_marginal(posterior)
+            shape, rate = _posterior.flat_marginal(posterior)
             precisions = generator.standard_gamma(shape, count) / rate
-        states = _exact.draw_states(posterior, precisions, generator)
+        states = _posterior.draw_states(posterior, precisions, generator)
         return states[0] if size is None else states
 
     @functools.cached_property
     def _quantiles(self) -> tuple[Floats, Floats]:
-        return _exact.precision_quantiles(self._posterior)
+        return _posterior.precision_quantiles(self._part)
 
-    def _for_each(self, name: str, value: Any) -> Floats:
-        if hasattr(value, "keys"):  # a dict or a Series, whose order may not be ours
+    def _per_coefficient(self, name: str, value: object) -> Floats:
+        if hasattr(value, "items"):  # a dict or a Series, whose order may not be ours
             by_label = {str(key): item for key, item in value.items()}
             if set(by_label) == set(self.labels):
                 value = [by_label[label] for label in self.labels]
-            elif list(value.keys()) != list(range(len(value))):
+            elif list(by_label) != [str(j) for j in range(len(by_label))]:
                 raise ValueError(f"{name} names {brief(list(by_label))}, not {brief(self.labels)}.")
         array = as_floats(name, value)
         if array.shape not in ((), (len(self.labels),)):
@@ -213,15 +198,15 @@ class LinearRegression(BuiltInModel):
             )
         return np.full(len(self.labels), array)
 
-    def initial_state(self, given: Any, rng: Generator) -> Floats:
-        posterior, unknown = self._posterior, not self._posterior.known_sigma
+    def initial_state(self, given: ArrayLike | None, rng: Generator) -> Floats:
+        posterior, unknown = self._part, not self._part.known_sigma
         size = len(self.labels) + unknown
         if given is None:  # sigma from the residuals, and coefficients drawn given that
             x = np.zeros(size)
             if unknown:
-                shape, rate = flat_marginal(posterior)
+                shape, rate = _posterior.flat_marginal(posterior)
                 x[-1] = math.sqrt(rate / max(shape, 0.5))
-            draw_beta_given_sigma(posterior, x, rng)
+            _kernels.draw_beta_given_sigma(posterior, x, rng)
             return x
         x = as_floats("The start", given)
         if np.atleast_1d(x).shape != (size,) or (unknown and x[-1] <= 0):
@@ -233,7 +218,7 @@ class LinearRegression(BuiltInModel):
         return np.atleast_1d(x)
 
 
-def _gamma_prior(given: Any) -> tuple[float, float]:
+def _gamma_prior(given: object) -> tuple[float, float]:
     pair = np.zeros(2) if given is None else as_floats("precision_prior", given)
     if pair.shape != (2,) or (pair < 0).any():
         raise ValueError(

@@ -266,6 +266,7 @@ def test_the_exponential_is_as_accurate_as_it_says():
 
 
 @pytest.mark.parametrize("make", [binomial, poisson, gaussian])
+@pytest.mark.filterwarnings("ignore:y has ties")
 def test_both_paths_agree(make):
     assert_paths_agree(make(frequencies=[1, 2, 500, 0, 1, 30]).gibbs(), n=50)
 

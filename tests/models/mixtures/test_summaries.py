@@ -7,7 +7,7 @@ from scipy import stats
 
 import mcmclib as mc
 from mcmclib.models import BinomialMixture, GaussianMixture, PoissonMixture
-from mcmclib.models.mixtures import _draws, _stephens
+from mcmclib.models.mixtures import _draws, base
 from tests.reference import exact
 
 Y = np.array([0.3, 2.0, -1.0, 2.0, 5.5])
@@ -45,7 +45,7 @@ def test_the_binomial_log_posterior_and_density_match_scipy():
 def test_the_averaged_density_and_its_band(monkeypatch):
     monkeypatch.setattr(_draws, "PIECE", 64)  # so that the work is cut up
     model, at = GaussianMixture(Y, 2), np.array([-3, 0.5, 4, 1e300])
-    x = np.array([model.draw_prior(seed) for seed in range(40)])
+    x = np.array([model.draw_prior(rng=seed) for seed in range(40)])
     with np.errstate(over="ignore"):
         each = (stats.norm.pdf(at[:, None, None], x[:, 1], x[:, 2]) * x[:, 0]).sum(axis=2).T
     np.testing.assert_allclose(model.density(x, at), each, atol=1e-100)
@@ -67,7 +67,7 @@ def tangled():
 
 @pytest.mark.parametrize("most_kept", [0, 2**25])
 def test_stephens_recovers_labels_that_no_ordering_does(tangled, most_kept, monkeypatch):
-    monkeypatch.setattr(_stephens, "MOST_KEPT", most_kept)
+    monkeypatch.setattr(base, "MOST_KEPT", most_kept)
     model, trace, shuffled = tangled
     truth = trace["x"][..., np.argsort(np.median(trace["means"], axis=(0, 1)))]
     np.testing.assert_array_equal(model.relabel(shuffled), truth)
@@ -87,7 +87,7 @@ def test_stephens_improves_on_its_first_guess_and_warns_if_cut_short(monkeypatch
 
     best = divergence(model.relabel(x))
     assert best < divergence(model.order(x, "means"))
-    monkeypatch.setattr(_stephens, "MOST_ROUNDS", 1)
+    monkeypatch.setattr(base, "MOST_ROUNDS", 1)
     with pytest.warns(RuntimeWarning, match="still changing"):
         assert best < divergence(model.relabel(x))
 

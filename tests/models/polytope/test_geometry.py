@@ -37,7 +37,7 @@ def test_the_verdict_does_not_depend_on_scale_tilt_place_or_units(verdict, body,
             moved = rows[:, None] * A @ matrix, rows * scale * (b + shift * A @ rng.normal(size=D))
             if verdict is None:
                 polytope = Polytope(*moved)
-                assert (moved[0] @ polytope._start(None, rng) < moved[1]).all()
+                assert (moved[0] @ polytope.initial_state(None, rng) < moved[1]).all()
             else:
                 with pytest.raises(ValueError, match=f"The polytope is {verdict}"):
                     Polytope(*moved)

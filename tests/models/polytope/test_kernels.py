@@ -7,7 +7,7 @@ from scipy import stats
 
 import mcmclib as mc
 from mcmclib.models import CutSimplex, Polytope
-from mcmclib.models.polytope._directions import TAIL, WIDTHS, standard_normal
+from mcmclib.models.polytope._walks import TAIL, WIDTHS, standard_normal
 from tests.models.polytope.bodies import simplex, thin_map
 from tests.paths import assert_paths_agree
 from tests.reference import REFERENCE, exact
