@@ -4,17 +4,16 @@ from collections.abc import Iterator, Mapping
 from typing import NoReturn, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import as_floats, brief
-from mcmclib.diagnostics._axes import known_chains
+from mcmclib.diagnostics import _axes
 from mcmclib.trace import Trace
 
 #: Work on many draws is done in pieces of about this many numbers.
 PIECE = 2**18
 
-Draws: TypeAlias = Trace | ArrayLike | Mapping[str, ArrayLike]
+Draws: TypeAlias = _axes.Draws | Trace | Mapping[str, object]
 
 _RANGES = {"means": (-np.inf, np.inf), "probabilities": (0, 1)}
 
@@ -79,8 +78,8 @@ def range_error(name: str, x: Floats, names: tuple[str, ...]) -> ValueError | No
     return None
 
 
-def _chains_first(name: str, draws: Draws) -> Floats:
-    known = known_chains(draws)
+def _chains_first(name: str, draws: object) -> Floats:
+    known = _axes.known_chains(draws)
     return as_floats(name, draws if known is None else known)
 
 
