@@ -5,8 +5,10 @@ answer. A check may make up to ten statistical tests at the level `FALSE_ALARM`,
 `verify.invariance`, and still fail a right answer less than once in 10,000 tries.
 """
 
+import contextlib
 import copy
 import sysconfig
+import time
 import traceback
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
@@ -24,6 +26,7 @@ from mcmclib.classroom._monitor import MeteredGenerator, Monitor, OutOfTime, Out
 from mcmclib.classroom._monitor import spend as spend
 
 FALSE_ALARM = 5e-6
+REHEARSAL = 1.0  # CPU seconds, about as long as Numba takes to compile an answer
 
 _LIBRARIES = (
     str(Path(__file__).parents[1] / "_")[:-1],  # with its separator
@@ -58,6 +61,7 @@ def function(
 
     One call may use its generator `budget` times, where 100 numbers in an array count as one more
     use. A call that exceeds that, or `checking.CALL_LIMIT`, is stopped with the hint `endless`.
+    Compiled code cannot be stopped, so its first calls are rehearsed on its Python source.
     """
     name, _, listed = signature.removesuffix(")").partition("(")
     parameters = [parameter.strip() for parameter in listed.split(",") if parameter.strip()]
@@ -68,6 +72,15 @@ def function(
         if type(argument) is np.random.Generator:
             return MeteredGenerator(argument.bit_generator)
         return copy.copy(argument) if copies and isinstance(argument, np.ndarray) else argument
+
+    rehearsal_left = REHEARSAL if hasattr(answer, "py_func") else 0.0
+
+    def rehearse(arguments: tuple[object, ...]) -> None:
+        nonlocal rehearsal_left
+        began = time.process_time()
+        with contextlib.suppress(Exception):  # math.exp(1000) is an error in Python, not in Numba
+            answer.py_func(*map(prepared, copy.deepcopy(arguments)))
+        rehearsal_left -= time.process_time() - began
 
     def given(arguments: tuple[object, ...]) -> str:
         return ", ".join(
@@ -86,6 +99,8 @@ def function(
         monitor.calls += 1
         outer, monitor.work_left = monitor.work_left, budget
         try:
+            if rehearsal_left > 0:
+                rehearse(arguments)
             value = answer(*map(prepared, arguments))
         except (NotImplementedError, NotYet):
             raise

@@ -3,6 +3,7 @@ import signal
 import time
 
 import matplotlib.pyplot as plt
+import numba
 import numpy as np
 import pytest
 from scipy import stats
@@ -76,6 +77,19 @@ def test_a_loop_that_never_ends_is_stopped(monkeypatch, answer, limit):
         assert "loop that cannot end" in check("start.1", answer).hint
     finally:
         signal.signal(signal.SIGINT, handler)
+
+
+def test_a_compiled_loop_that_never_ends_is_stopped(monkeypatch):
+    monkeypatch.setattr(checking, "CALL_LIMIT", 0.2)
+    assert "did not finish" in check("start.1", numba.njit(endless)).hint
+
+
+def test_a_compiled_answer_is_judged_as_compiled():
+    @numba.njit
+    def log_density(x):
+        return -math.exp(math.log(abs(x)))  # at 0, an error in Python
+
+    assert check("start.1", log_density)
 
 
 def test_many_slow_calls_are_stopped_by_the_limit_of_the_whole_check(monkeypatch):
