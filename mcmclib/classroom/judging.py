@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
@@ -243,6 +244,18 @@ def expect(
     if not close(value, exact, tolerance):
         seen = f"\n{monitor.last_call()}" if calls == 1 else ""
         diagnose(lambda wrong: close(value, wrong, tolerance), mistakes or {}, otherwise + seen)
+
+
+def require_seeded(run: Callable[[Generator], ArrayLike], rng: Generator) -> None:
+    """Require that the many draws of `run(generator)` are decided by that generator's seed."""
+    seed = int(rng.integers(2**32))
+    first, again, other = (run(np.random.default_rng(seed + k)) for k in (0, 0, 1))
+    ask = "Does every random number come from rng, and none from np.random or your own generator?"
+    require(
+        np.array_equal(first, again),
+        f"The same seed gave different draws. {ask} Is an entry of np.empty left unset?",
+    )
+    require(not np.array_equal(first, other), f"Different seeds gave the same draws. {ask}")
 
 
 def counts_fit(counts: ArrayLike, probabilities: ArrayLike) -> bool:

@@ -1,6 +1,7 @@
 """Set 1: Independent draws."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -20,6 +21,7 @@ from mcmclib.classroom.judging import (
     numbers,
     require,
     require_fit,
+    require_seeded,
 )
 from mcmclib.direct import WeightedDraws, best_tilt
 from mcmclib.models import ConditionedNormal
@@ -28,7 +30,7 @@ from mcmclib.models import ConditionedNormal
 def inversion(rng: Generator, weibull: Any, invert: Any) -> None:
     draw = function(weibull, "weibull(k, scale, n, rng)")
     for k, scale in [(2.5, 3.0), (0.6, 0.4)]:
-        x = _distinct_draws(draw(k, scale, 5000, rng), "weibull", (5000,))
+        x = _draws(partial(draw, k, scale), "weibull", (), rng)
         require(x.min() >= 0, "Some Weibull draws are negative. The log of a uniform is negative.")
         mistakes = {
             "weibull raises to the power k. The inverse must undo that.": (1 / k, scale),
@@ -36,6 +38,7 @@ def inversion(rng: Generator, weibull: Any, invert: Any) -> None:
             "weibull applies the scale before the root. Undo in reverse order.": (
                 (k, scale ** (1 / k))
             ),
+            "weibull takes the log to base 10.": (k, scale / math.log(10) ** (1 / k)),
             "weibull ignores k.": (1, scale),
             "weibull ignores the scale.": (k, 1),
         }
@@ -49,40 +52,40 @@ def inversion(rng: Generator, weibull: Any, invert: Any) -> None:
         )
 
     find = function(invert, "invert(p, u)")
-    p = np.array([0.125, 0.5, 0, 0.25, 0.125])  # sums of these are exact in floats
-    F, u = p.cumsum(), rng.random(200)
-    states = np.searchsorted(F, u)
-    expect(
-        numbers(find(p, u), "invert(p, u)", u.shape),
-        states,
-        "invert gives the wrong states. Compare each u with the cumulative sums of p.",
-        {
-            "invert is one too high. The states are counted from 0.": states + 1,
-            "invert is one too low. Find the first x whose F(x) reaches u.": states - 1,
-        },
-    )
-    ties = np.unique(F)
-    expect(
-        numbers(find(p, ties), "invert(p, u)", ties.shape),
-        np.searchsorted(F, ties),
-        "invert is right except when u equals some F(x). That u belongs to x itself.",
-    )
+    for p in np.array([2, 8, 0, 4, 2]) / 16, np.array([0, 4, 1, 3, 0, 0, 8, 0]) / 16:  # exact sums
+        F, u = p.cumsum(), rng.random(200)
+        states, ties = np.searchsorted(F, u), F[p > 0]
+        expect(
+            numbers(find(p, u), "invert(p, u)", u.shape),
+            states,
+            "invert gives the wrong states. Compare each u with the cumulative sums of p.",
+            {
+                "invert is one too high. The states are counted from 0.": states + 1,
+                "invert is one too low. Find the first x whose F(x) reaches u.": states - 1,
+            },
+        )
+        expect(
+            numbers(find(p, ties), "invert(p, u)", ties.shape),
+            np.flatnonzero(p),
+            "invert is right except when u equals some F(x). That u belongs to x itself.",
+        )
 
 
 def polar(rng: Generator, answer: Any) -> str:
-    z = _distinct_draws(function(answer, "polar(n, rng)")(5000, rng), "polar", (5000, 2))
+    z = _draws(function(answer, "polar(n, rng)"), "polar", (2,), rng)
     require(
         (z.min(axis=0) < 0).all(),
         "A coordinate is never negative. The points must fill the whole disk, not part of it.",
     )
-    expect_draws(
-        np.arctan2(z[:, 1], z[:, 0]),
-        stats.uniform(-np.pi, 2 * np.pi).cdf,
-        "The directions are not uniform. Use two different uniforms, reject the points outside "
-        "the disk, and stretch both coordinates by the same factor.",
-        what="the angle",
-    )
-    squared, cdf = (z**2).sum(axis=1), stats.chi2(2).cdf
+    angle, squared, cdf = np.arctan2(z[:, 1], z[:, 0]), (z**2).sum(axis=1), stats.chi2(2).cdf
+    for points, which in (angle, "a point"), (angle[squared >= np.median(squared)], "a far point"):
+        expect_draws(
+            points,
+            stats.uniform(-np.pi, 2 * np.pi).cdf,
+            "The directions are not uniform. Do you use two different uniforms, reject the points "
+            "outside the disk, and stretch both coordinates by the same factor?",
+            what=f"the angle of {which}",
+        )
     require(
         squared.max() > 1,
         "The points never leave the unit disk. Divide V by its length, then give it a new one.",
@@ -96,6 +99,7 @@ def polar(rng: Generator, answer: Any) -> str:
             "The variance is 1/2. Is a 2 missing, or the log taken of the length and not of S?": (
                 lambda t: cdf(2 * t)
             ),
+            "The log is to base 10.": lambda t: cdf(math.log(10) * t),
             "The length is what its square should be. A root is missing.": lambda t: cdf(t**0.5),
         },
         "the squared length",
@@ -109,13 +113,11 @@ def conditioned_normal(rng: Generator, answer: Any, mean_trials: Any) -> str:
     mean, covariance = np.array([1.0, 1.0]), np.array([[3.0, -2.0], [-2.0, 3.0]])
     L = np.linalg.cholesky(covariance)
     for center in (np.array([2.0, 2.0]), np.array([2.5, -0.5])):
-        # In several calls, so that a slow loop over single proposals keeps to the limit for one.
-        batches = (draw(center, 1000, rng) for _ in range(8))
-        x = np.vstack([numbers(b, "With n = 1000, the result", (1000, 2)) for b in batches])
-        _distinct_draws(x, "conditioned_normal", x.shape)
+        x = _draws(partial(draw, center), "conditioned_normal", (2,), rng)
         require(
             (((x - center) ** 2).sum(axis=1) <= 1 + 1e-9).all(),
-            "Some draws are farther than 1 from center. The region is a disk, not a square.",
+            "Some draws are farther than 1 from center. Is your region a disk and not a square, "
+            "with that radius and that center?",
         )
         require_fit(
             partial(_fits_in_disk, x, center),
@@ -159,19 +161,26 @@ def _fits_in_disk(x: Floats, center: Floats, normal: tuple[Floats, Floats]) -> b
     return hits_fit(regions(x - center).sum(axis=1), len(x), chances)
 
 
-def _distinct_draws(value: Any, name: str, shape: tuple[int, ...]) -> Floats:
-    """A sampler's result as an array. It must have this shape, and few repeated draws."""
-    draws = numbers(value, f"With n = {shape[0]}, the result of {name}", shape)
+def _draws(
+    sampler: Callable[..., Any], name: str, shape: tuple[int, ...], rng: Generator
+) -> Floats:
+    """8,000 draws of this shape from `sampler(n, rng)`, in calls short enough for a slow loop."""
+
+    def run(n: int, source: Generator) -> Floats:
+        return numbers(sampler(n, source), f"With n = {n}, the result of {name}", (n, *shape))
+
+    batches = [run(n, rng) for n in [999, 1001] * 4]
     require(
-        len(np.unique(draws, axis=0)) > 0.9 * len(draws),
+        len(np.unique(batches[0], axis=0)) > 900,
         f"{name} repeats its draws. Each one needs new random numbers from rng.",
     )
-    return draws
+    require_seeded(partial(run, 200), rng)
+    return np.concatenate(batches)
 
 
 def beta_trials(rng: Generator, answer: Any) -> None:
     trials = function(answer, "beta_trials(a, b)")
-    for a, b in [(2.5, 4.0), (7.0, 1.5), (1.0, 3.0), (1.0, 1.0)]:
+    for a, b in [(2.5, 4.0), (7.0, 1.5), (1.1, 1.7), (1.0, 3.0), (2.5, 1.0), (1.0, 1.0)]:
         what = f"beta_trials({a:g}, {b:g})"
         forgetful, tight = numbers(trials(a, b), what, (2,))
         law = stats.beta(a, b)
@@ -202,7 +211,7 @@ def beta_trials(rng: Generator, answer: Any) -> None:
 
 def gamma_envelope(rng: Generator, answer: Any) -> None:
     envelope = function(answer, "gamma_envelope(shape, rate)")
-    for shape, rate in [(2.7, 3.0), (1.4, 0.2), (4.0, 2.0), (500.5, 1.0)]:
+    for shape, rate in [(2.7, 3.0), (1.4, 0.2), (4.0, 2.5), (500.5, 6.0)]:
         what = f"gamma_envelope({shape:g}, {rate:g})"
         b, trials = numbers(envelope(shape, rate), what, (2,))
         k = math.floor(shape)
@@ -242,13 +251,13 @@ def tilt(rng: Generator, answer: Any) -> None:
             "This is the optimizer's whole report. The place of the minimum is its attribute x.",
         )
         t = number(given, f"best_tilt({c:g})")
-        if abs(t - best) < 1e-3:
+        if abs(t - best) < 2e-4:
             continue
-        require(c < 30, "This is right until c is large. Does something underflow? Work in logs.")
         require(
             c < 6,
-            "This is right for small c, but not for c = 6. The second moment is so small there "
-            "that an optimizer stops at once, and 1 - cdf rounds to 0. Work in logs.",
+            f"This is right for small c, but best_tilt({c:g}) gave {t:.4f}. Does the search reach "
+            "far enough? Do you work in logs? The second moment is so small there that an "
+            "optimizer may stop at once, 1 - cdf rounds to 0, and even sf can underflow.",
         )
         moment = math.exp(best**2) * stats.norm.sf(c + best)
         least = np.array([moment, moment - stats.norm.sf(c) ** 2])
@@ -278,7 +287,7 @@ def _gamma_second_moment(alpha: float, beta: float, a: float, b: float, power: i
 
 def gamma_proposal(rng: Generator, gamma_variance: Any, best_proposal: Any) -> None:
     variance = function(gamma_variance, "gamma_variance(shape, rate, a, b)")
-    finite = [(3.5, 2.0, 3, 1.5), (7.8, 2.0, 7, 1.0), (2.2, 1.0, 3, 1.6), (2.2, 1.0, 5, 1.2)]
+    finite = [(3.5, 2.0, 3, 1.5), (7.8, 2.0, 7, 1.0), (2.2, 1.0, 3, 1.6), (2.2, 1.5, 5.6, 1.2)]
     for case in finite:
         value, what = variance(*case), f"gamma_variance{case}"
         require(
@@ -299,8 +308,8 @@ def gamma_proposal(rng: Generator, gamma_variance: Any, best_proposal: Any) -> N
             },
             tolerance=1e-4,
         )
-    for case, end in [((3.5, 2.0, 3, 5.0), "infinity"), ((2.2, 1.0, 7, 1.0), "0")]:
-        value = variance(*case)
+    for case in [(3.5, 2.0, 3, 5.0), (2.2, 1.0, 7, 1.0), (3.5, 1.5, 3, 3.0), (2.5, 1.5, 7, 1.0)]:
+        value, end = variance(*case), "0" if case[3] < 2 * case[1] else "infinity"
         require(
             np.array_equal(value, math.inf),
             f"gamma_variance{case} gave {brief(value)}. Does the integral converge near {end}?",
@@ -325,9 +334,9 @@ def gamma_proposal(rng: Generator, gamma_variance: Any, best_proposal: Any) -> N
 def ratio_estimator(rng: Generator, answer: Any) -> None:
     estimator = function(answer, "self_normalized(values, log_weights)")
     n = 2000  # so many that dividing by n or by n - 1 makes no difference
-    values = rng.gamma(7, size=n)
-    log_weights = 0.8 * np.log(values) - values
-    log_weights[::10] = -np.inf
+    x = np.r_[4, rng.gamma(7, size=n - 2), 3]  # the first and the last draw both count
+    values, log_weights = 3.5 - x, 0.8 * np.log(x) - x
+    log_weights[5::10] = -np.inf
     w, sample = np.exp(log_weights), WeightedDraws(values, log_weights)
     exact, W = sample.mean(), sample.weights
     spread = math.sqrt(W @ (values - exact.value) ** 2)

@@ -21,6 +21,7 @@ def laplace_log_density(rng: Generator, log_density: Any) -> str:
             "This is the density itself. Samplers here take its logarithm.": density,
             "This is the normalized density. Samplers here take its logarithm.": density / 2,
             "It grows away from 0, where the density falls. Look at the sign.": abs(x),
+            "The log is to base 10. Take the natural log.": -abs(x) / np.log(10),
             "It is right for positive x. Try it at x = -3.": -x,
             "This is the log density of the normal law, not of this one.": -(x**2) / 2,
         },

@@ -51,6 +51,7 @@ def test_other_inversions_pass():
     (lambda e, k, s: s * e**k, "power k"),
     (lambda e, k, s: e ** (1 / k) / s, "divides by the scale"),
     (lambda e, k, s: (s * e) ** (1 / k), "before the root"),
+    (lambda e, k, s: s * (e / np.log(10)) ** (1 / k), "base 10"),
     (lambda e, k, s: s * (-e) ** (1 / k), "NaN"),
     (lambda e, k, s: np.full(len(e), e[0]), "repeats"),
     (lambda e, k, s: 1 - np.exp(-((e / s) ** k)), "wrong law"),
@@ -64,6 +65,7 @@ def test_wrong_weibulls(answer, words):
     (lambda p, u: np.searchsorted(p.cumsum(), u) + 1, "too high"),
     (lambda p, u: np.searchsorted(p.cumsum(), u) - 1, "too low"),
     (lambda p, u: np.searchsorted(p, u), "cumulative"),
+    (lambda p, u: np.searchsorted(p.cumsum(), u).clip(max=4), "wrong states"),
 )
 def test_wrong_discrete_inversions(answer, words):
     assert words in hint(1, WEIBULL, answer)
@@ -81,6 +83,11 @@ def polar(factor=lambda s: np.sqrt(-2 * np.log(s) / s), low=-1, radius=1):
     return draw
 
 
+def lengths_sorted_by_angle(n, rng):
+    angle, length = np.sort(rng.uniform(0, 2 * np.pi, n)), np.sort(rng.rayleigh(size=n))
+    return np.c_[length * np.cos(angle), length * np.sin(angle)]
+
+
 def test_another_polar_sampler_passes():
     assert passes(2, polar())
 
@@ -88,6 +95,10 @@ def test_another_polar_sampler_passes():
 @wrong(
     (polar(low=0), "never negative"),
     (polar(radius=2), "NaN"),
+    (polar(lambda s: np.sqrt(-2 * np.log10(s) / s)), "base 10"),
+    (lengths_sorted_by_angle, "a far point"),
+    (lambda n, rng: polar()(n, np.random.default_rng(0)), "Different seeds gave the same"),
+    (lambda n, rng: polar()(n, np.random.default_rng()), "same seed gave different"),
     (polar(lambda s: np.sqrt(-np.log(s) / s)), "variance is 1/2"),
     (polar(lambda s: np.sqrt(-2 * np.log(s))), "never leave"),
     (polar(lambda s: -2 * np.log(s) / np.sqrt(s)), "root is missing"),
@@ -173,6 +184,7 @@ def test_a_tilt_from_an_optimizer_passes():
     (lambda c: c, "good tilt"),
     (lambda c: -c, "signs"),
     (lambda c: c + 1 / (2 * c), "is off"),
+    (lambda c: minimized(c).x + 5e-4, "four decimals"),
     (tilt_on_a_grid(lambda t, c: np.exp(t**2) * stats.norm.sf(c + t)), "underflow"),
     (tilt_on_a_grid(lambda t, c: np.exp(t**2) * (1 - stats.norm.cdf(c + t))), "rounds to 0"),
 )
@@ -198,6 +210,7 @@ def test_a_variance_by_quadrature_passes():
     (lambda v, shape, rate, a, b: v if b < rate else math.inf, "need not be bounded"),
     (lambda v, shape, rate, a, b: v if a < 2 * shape else math.inf, "helps near 0"),
     (lambda v, shape, rate, a, b: v if b < 2 * rate else math.nan, "near infinity"),
+    (lambda v, shape, rate, a, b: v if b != 2 * rate else 0.0, "3, 3.0) gave 0"),
     (lambda v, shape, rate, a, b: v if a < 2 * shape + 2 else -3.0, "converge near 0"),
 )
 def test_wrong_variances(answer, words):
@@ -208,8 +221,8 @@ def test_wrong_variances(answer, words):
 
 
 def test_a_mistake_that_gives_infinity_is_not_blamed_for_a_finite_value():
-    def variance(shape, rate, a, b):  # the weight alone has infinite variance at a = 5
-        return variance_by_quadrature(shape, rate, a, b) * (2 if a == 5 else 1)
+    def variance(shape, rate, a, b):  # the weight alone has infinite variance at a = 5.6
+        return variance_by_quadrature(shape, rate, a, b) * (2 if a == 5.6 else 1)
 
     assert "is off" in hint(6, variance, (9, 2.045))
 
@@ -245,6 +258,8 @@ def test_other_estimators_pass():
 
 @wrong(
     (ratio(normalize=lambda w: np.exp(w) / np.exp(w).sum()), "Shift them"),
+    (lambda f, w: ratio()(f[1:], w[1:]), "estimate is off"),
+    (lambda f, w: ratio()(abs(f), w), "weights are the exponentials"),
     (ratio(normalize=lambda w: np.exp(w) / len(w)), "divides by n"),
     (ratio(lambda W, f, m: np.sum((W * (f - m)) ** 2)), "square root"),
     (ratio(lambda W, f, m: np.sqrt(W @ (f - m) ** 2 / len(f))), "target itself"),
