@@ -1,5 +1,6 @@
 """Set 2: the metro walk. Task 7 is a proof, and has no check."""
 
+from functools import partial
 from numbers import Rational
 from typing import Any
 
@@ -19,6 +20,7 @@ from mcmclib.classroom.judging import (
     number,
     numbers,
     require,
+    require_seeded,
 )
 from mcmclib.finite import FiniteChain
 from mcmclib.models.metro import LINES, STATIONS, metro_walk
@@ -29,6 +31,7 @@ ORIGINAL, NO_LINGER, LAZY = map(metro_walk, ("original", "no_linger", "lazy"))
 OTHER = FiniteChain(
     [[0.1, 0.7, 0.0, 0.2], [0.0, 0.2, 0.8, 0.0], [0.3, 0.0, 0.1, 0.6], [0.9, 0.1, 0.0, 0.0]]
 )
+MIRRORED = FiniteChain(OTHER.P[::-1, ::-1])
 PERIODIC = FiniteChain([[0, 0.25, 0.75, 0], [0, 0, 0, 1], [0, 0, 0, 1], [1, 0, 0, 0]])
 CHAINS = [FiniteChain(walk.P) for walk in (ORIGINAL, NO_LINGER, LAZY)] + [OTHER, PERIODIC]
 
@@ -59,7 +62,8 @@ def n_step_chances(rng: Generator, P_original: Any, chances: Any) -> None:
     }
     _expect_matrix(P_original, "P_original", ORIGINAL, mistakes)
     f = function(chances, "chances(P, start, goal, n)")
-    for chain, start, goal, n in [(ORIGINAL, 1, 3, 10), (OTHER, 2, 0, 7), (ORIGINAL, 1, 3, 1000)]:
+    cases = [(ORIGINAL, 1, 3, 10), (OTHER, 2, 0, 7), (OTHER, 3, 3, 4), (ORIGINAL, 0, 4, 1000)]
+    for chain, start, goal, n in cases:
         given = f(chain.P, start, goal, n)
         require(
             not has_length(given, n),
@@ -132,7 +136,8 @@ def stationary_law(rng: Generator, stationary: Any) -> None:
 
 def speeds(rng: Generator, rate: Any, distance: Any) -> None:
     f = function(rate, "rate(P)")
-    for chain in CHAINS:
+    # The first has two negative eigenvalues, so that each mistake gives a value of its own.
+    for chain in [FiniteChain(normalized([[1, 4, 8], [4, 0, 20], [8, 20, 0]])), *CHAINS]:
         values = chain.eigenvalues()
         given = f(chain.P)
         signed = "rate must be a modulus. Eigenvalues can be negative or complex."
@@ -146,14 +151,21 @@ def speeds(rng: Generator, rate: Any, distance: Any) -> None:
             "rate is the gap, 1 minus what was asked for.": 1 - abs(values[1]),
         }
         if chain.period > 1:
-            hint = "rate is wrong for a periodic chain. Set aside the eigenvalue 1 and no other."
+            hint = "rate is wrong for a periodic chain. Do you set aside 1 and no other eigenvalue?"
             mistakes = {}
         else:
-            hint = f"rate is wrong for a chain on {len(chain.P)} states. Sort the moduli first."
+            hint = f"rate is wrong for a chain on {len(chain.P)} states. Print the moduli."
         expect(number(given, "The result of rate"), abs(values[1]), hint, mistakes)
 
     g = function(distance, "distance(P, n)")
-    for chain, n in [(ORIGINAL, 3), (OTHER, 2), (LAZY, 5), (NO_LINGER, 8), (OTHER, 0), (LAZY, 1)]:
+    for chain, n in [
+        (ORIGINAL, 3),
+        (OTHER, 2),
+        (LAZY, 5),
+        (NO_LINGER, 8),
+        (OTHER, 0),
+        (MIRRORED, 2),
+    ]:
         pi = chain.stationary()
         errors, exact = np.abs(chain.power(n) - pi), chain.total_variation(n)
         by_start = errors.sum(axis=1) / 2
@@ -269,11 +281,12 @@ def simulation(rng: Generator, simulate: Any) -> None:
 
     for chain, start in (ORIGINAL, 1), (OTHER, 2):
         _expect_moves(run(chain, start, 10_000, rng), chain)
-    seed = int(rng.integers(2**32))
-    first, again, other = (run(OTHER, 0, 200, np.random.default_rng(seed + k)) for k in (0, 0, 1))
-    require(
-        (first == again).all() and (first != other).any(),
-        "The moves are right, but they do not come from rng. Use it, and no generator of your own.",
+    require_seeded(partial(run, OTHER, 0, 200), rng)
+    expect(
+        run(FiniteChain(np.roll(np.eye(7), 1, axis=1)), 6, 9, rng),
+        np.arange(6, 16) % 7,
+        "On a ring of 7 states, where x always moves to x + 1, the path from 6 goes astray. Is "
+        "every entry filled in, from the first step to the last?",
     )
 
 
