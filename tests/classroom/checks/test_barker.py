@@ -81,6 +81,7 @@ WRONG_RATIOS = {
     "log r is used where r belongs": log_ratio,
     "take their logs": lambda w, Q, x, y: np.exp(w[y] - w[x] + Q[y, x] - Q[x, y]),
     "Take its log": lambda w, Q, x, y: np.exp(w[y] - w[x] + Q[y, x] / Q[x, y]),
+    "Q are to base 10": lambda w, Q, x, y: np.exp(w[y] - w[x] + np.log10(Q[y, x] / Q[x, y])),
     "underflow to 0": lambda w, Q, x, y: np.exp(w[y]) * Q[y, x] / (np.exp(w[x]) * Q[x, y]),
     "differ by 3000": lambda w, Q, x, y: (
         np.exp(w[y] - w.max()) * Q[y, x] / (np.exp(w[x] - w.max()) * Q[x, y])
@@ -109,6 +110,12 @@ def test_a_wrong_ratio_is_named(task, words):
 )
 def test_mistakes_peculiar_to_barker(words, chance):
     assert words in hint(2, sampler(chance))
+
+
+@both_samplers
+def test_the_log_of_u_to_base_10(task):
+    wrong = sampler(lambda *move: 10 ** np.log(OF_LOG[task](log_ratio(*move))))
+    assert hint(task, wrong).startswith("U's log is to base 10")
 
 
 def test_other_slips_in_the_step():
@@ -177,9 +184,9 @@ def test_output_of_the_wrong_form(words, change):
 def test_ignored_arguments():
     run, own = right(1), np.random.default_rng
     assert "start from x0" in hint(1, lambda w, Q, x0, n, rng: run(w, Q, 0, n, rng))
-    assert "passed in" in hint(1, lambda w, Q, x0, n, rng: run(w, Q, x0, n, own(1)))
+    assert "same draws" in hint(1, lambda w, Q, x0, n, rng: run(w, Q, x0, n, own(1)))
     shared = own(1)
-    assert "passed in" in hint(1, lambda w, Q, x0, n, rng: run(w, Q, x0, n, shared))
+    assert "different draws" in hint(1, lambda w, Q, x0, n, rng: run(w, Q, x0, n, shared))
 
 
 def test_an_untouched_sampler_is_not_attempted():
@@ -284,6 +291,7 @@ def test_a_sum_of_autocovariances_passes():
         ("not been centered", lambda P, pi, f: solved(P, pi, f, pi)),
         ("f.mean()", lambda P, pi, f: solved(P, pi, f - f.mean(), pi)),
         ("needs the weights", lambda P, pi, f: solved(P, pi, f - pi @ f, np.ones(len(P)))),
+        ("Singular", lambda P, pi, f: solved(P, 0, f - pi @ f, pi)),
         ("rows all equal pi", partial(series, center=False)),
     ],
 )

@@ -1,5 +1,6 @@
 """Set 3: Barker vs Metropolis-Hastings."""
 
+import re
 from functools import cache, partial
 from typing import Any
 
@@ -59,9 +60,11 @@ def transition_matrix(rng: Generator, answer: Any) -> None:
     signature = "transition_matrix(log_weights, Q, rule)"
     build = function(answer, signature)
     dense = _random_matrix(rng, 4)
-    sparse = np.array([[0, 0.7, 0.3], [0.2, 0.3, 0.5], [0, 1, 0]])  # 0 to 2 cannot be undone
+    # 0 to 2 cannot be undone, and several pairs are never proposed either way.
+    moves = [[0, 7, 3, 0, 0], [2, 3, 5, 0, 0], [0, 6, 0, 4, 0], [0, 0, 8, 0, 2], [0, 0, 0, 9, 1]]
+    sparse = normalized(moves)
     for Q in (dense, sparse):
-        log_weights = np.log(rng.permutation([2, 3, 5, 8])[: len(Q)])
+        log_weights = np.log(rng.permutation([2, 3, 5, 8, 13])[: len(Q)])
         for rule in RULES:
             P = numbers(build(log_weights, Q, rule), "The matrix", Q.shape)
             _judge_matrix(P, log_weights, Q, rule)
@@ -99,10 +102,12 @@ def _judge_matrix(P: Floats, log_weights: Floats, Q: Floats, rule: str) -> None:
 
 def asymptotic_variance(rng: Generator, answer: Any) -> None:
     variance = function(answer, "asymptotic_variance(P, pi, f)")
-    for size in (4, 7):
-        # The uniform part makes correlations die like 0.8**lag, so that a series may be cut off.
-        chain = FiniteChain(0.4 * np.eye(size) + 0.4 * _random_matrix(rng, size) + 0.2 / size)
-        P, pi, f = chain.P, chain.stationary(), rng.permutation(size) + 1.0
+    # The uniform part makes correlations die like 0.8**lag, so that a series may be cut off.
+    sticky = [0.4 * np.eye(k) + 0.4 * _random_matrix(rng, k) + 0.2 / k for k in (4, 7)]
+    # The last has negative correlations, and no rounding hides that its I - P is singular.
+    for chain in map(FiniteChain, [*sticky, np.array([[0.25, 0.75], [0.5, 0.5]])]):
+        size = len(chain.P)
+        P, pi, f = chain.P, chain.stationary(), rng.permutation(size) - 0.25
         exact, centered = chain.asymptotic_variance(f), f - pi @ f
         v, Z = pi @ centered**2, np.linalg.inv(np.eye(size) - P + pi)
 
@@ -222,7 +227,7 @@ def large_ratio(rng: Generator, example: Any) -> str:
         require(chains[0].is_irreducible, "The chain must be irreducible, and yours is not.")
         metropolis, barker = (chain.asymptotic_variance(f) for chain in chains)
     except (TypeError, ValueError) as error:
-        message = str(error).replace("log_density", "log_weights").replace("values must", "f must")
+        message = re.sub("^values", "f", str(error).replace("log_density", "log_weights"))
         raise NotYet(message) from None
     require(barker > 0, "Your f is constant, so both variances are 0. Choose one that varies.")
     found = f"Barker's variance is {barker:.3g}, against {metropolis:.3g}."

@@ -24,11 +24,12 @@ from mcmclib.classroom.judging import (
     normalized,
     numbers,
     require,
+    require_seeded,
 )
 from mcmclib.finite import FiniteChain
 
 Path: TypeAlias = NDArray[np.intp]
-Run: TypeAlias = Callable[[Floats, Floats, int, int, int], Path]
+Run: TypeAlias = Callable[[Floats, Floats, int, int, Generator], Path]
 
 OTHER_RULE = {"metropolis": "barker", "barker": "metropolis"}
 
@@ -89,12 +90,16 @@ def wrong_matrices(log_weights: Floats, Q: Floats, rule: str) -> dict[str, Float
             "The ratio of the Q's is added to log r as it is. Take its log.": (
                 accept(log_pi + np.exp(log_q))
             ),
+            "U's log is to base 10. It must be the natural log.": accept(log_r) ** np.log(10),
+            "The logs of Q are to base 10. They must be natural logs, as the log weights are.": (
+                accept(log_pi + log_q / np.log(10))
+            ),
             "Moves are accepted when they should be rejected. Turn the comparison round.": (
                 1 - accept(log_r)
             ),
             "Every proposal is accepted. Do you keep y in place of x, or compare log U with a "
             "number that is not a log?": np.ones_like(Q),
-            "The chain never moves. Is x set to y on acceptance?": np.zeros_like(Q),
+            "The chain never moves. Is an accepted move ever recorded?": np.zeros_like(Q),
         }
         if rule == "barker":
             hint = "r is cut off at 1 before Barker's rule is applied. His rule takes r as it is."
@@ -116,21 +121,15 @@ def sampler(rule: str, rng: Generator, answer: Any) -> str:
     """
     signature = f"{rule}(log_weights, Q, x0, n, rng)"
     run = partial(_run, function(answer, signature, budget=BUDGET, endless=ENDLESS))
-    seed = int(rng.integers(2**32))
-    first, again, other = (run(LOG_WEIGHTS, PROPOSAL, 0, 200, s) for s in (seed, seed, seed + 1))
-    require(
-        np.array_equal(first, again) and (not np.array_equal(first, other) or np.ptp(first) == 0),
-        "Take every random number from the rng that is passed in, not from np.random or from a "
-        "generator of your own.",
-    )
-    _ordinary_moves(run, rule, seed + 2)
-    _zeros(run, rule, seed + 3)
-    _extreme_weights(run, rule, seed + 4)
+    _ordinary_moves(run, rule, rng)
+    require_seeded(partial(run, LOG_WEIGHTS, PROPOSAL, 0, 200), rng)
+    _zeros(run, rule, rng)
+    _extreme_weights(run, rule, rng)
     return "Its moves fit the exact matrix, and it copes with zeros and extreme weights."
 
 
-def _ordinary_moves(run: Run, rule: str, seed: int) -> None:
-    counts = _moves(run(LOG_WEIGHTS, PROPOSAL, 0, 24_000, seed), LOG_WEIGHTS)
+def _ordinary_moves(run: Run, rule: str, rng: Generator) -> None:
+    counts = _moves(run(LOG_WEIGHTS, PROPOSAL, 0, 24_000, rng), LOG_WEIGHTS)
     P = exact_matrix(LOG_WEIGHTS, PROPOSAL, rule)
     jumps = P - np.diag(np.diag(P))
     accepted = jumps + np.diag(np.diag(PROPOSAL)) * (0.5 if rule == "barker" else 1)
@@ -151,10 +150,10 @@ def _ordinary_moves(run: Run, rule: str, seed: int) -> None:
     )
 
 
-def _zeros(run: Run, rule: str, seed: int) -> None:
+def _zeros(run: Run, rule: str, rng: Generator) -> None:
     log_weights = np.array([0, 0.5, 0.2, -np.inf])
     Q = np.array([[0, 3, 3, 4], [3, 0, 3, 4], [0, 6, 0, 4], [4, 3, 3, 0]]) / 10
-    counts = _moves(run(log_weights, Q, 1, 8000, seed), log_weights)
+    counts = _moves(run(log_weights, Q, 1, 8000, rng), log_weights)
     require(
         not counts[:, 3].any(),
         "Your chain entered a state of weight zero. What is r for such a move?",
@@ -172,23 +171,23 @@ def _zeros(run: Run, rule: str, seed: int) -> None:
     )
 
 
-def _extreme_weights(run: Run, rule: str, seed: int) -> None:
-    counts = _moves(run(LOG_WEIGHTS - 5000, PROPOSAL, 0, 4000, seed), LOG_WEIGHTS)
+def _extreme_weights(run: Run, rule: str, rng: Generator) -> None:
+    counts = _moves(run(LOG_WEIGHTS - 5000, PROPOSAL, 0, 4000, rng), LOG_WEIGHTS)
     require(
         counts_fit(counts, exact_matrix(LOG_WEIGHTS, PROPOSAL, rule)),
         "The moves go wrong when 5000 is subtracted from every log weight, which leaves the "
-        "target as it was. The weights underflow to 0, and 0/0 is NaN. Subtract logs first.",
+        "target as it was. Do the weights underflow to 0? Subtract logs first.",
     )
     # On this ladder each step up is accepted and each step down is refused, under either rule.
     size = 20
     ladder = (np.eye(size, k=1) + np.eye(size, k=-1) + np.diag(np.r_[1, [0] * (size - 2), 1])) / 2
-    path = run(3000 * np.arange(size, dtype=float), ladder, 0, 300, seed)
+    path = run(3000 * np.arange(size, dtype=float), ladder, 0, 300, rng)
     require(
         np.diff(path).min() >= 0 and path[-1] == size - 1,
-        "The moves go wrong when log weights differ by 3000. An exponential overflows or "
-        "underflows, and inf/inf and 0/0 are NaN. Find a form of the rule in which neither occurs.",
+        "The moves go wrong when log weights differ by 3000, on 20 states. Do you allow for any "
+        "number of states? If an exponential overflows or underflows, inf/inf and 0/0 are NaN.",
     )
-    path = run(np.array([0.0, 0.0, 3000.0]), np.eye(3)[[0, 2, 1]], 1, 5, seed)
+    path = run(np.array([0.0, 0.0, 3000.0]), np.eye(3)[[0, 2, 1]], 1, 5, rng)
     require(path[0] != 1, "Your draws begin with x0. Return the states after steps 1 to n.")
     require((path == 2).all(), "Your chain does not start from x0.")
 
@@ -198,10 +197,10 @@ def _moves(path: Path, log_weights: Floats) -> NDArray[np.intp]:
     return move_counts(path, (0.7 * len(path) * softmax(log_weights)).astype(int))
 
 
-def _run(sampler: Any, log_weights: Floats, Q: Floats, x0: int, n: int, seed: int) -> Path:
+def _run(sampler: Any, log_weights: Floats, Q: Floats, x0: int, n: int, rng: Generator) -> Path:
     """Run the student's sampler, and require a path of n valid states."""
     try:
-        draws = sampler(log_weights, Q, x0, n, np.random.default_rng(seed))
+        draws = sampler(log_weights, Q, x0, n, rng)
     except NotYet as hint:
         if isinstance(hint.__cause__, OverflowError | ZeroDivisionError):
             raise NotYet(f"{hint}\nStay in logs: an exponential overflows or underflows.") from None
