@@ -53,7 +53,9 @@ def returned_pair(value: object, x: State) -> tuple[object, object]:
     """The state and the log ratio that a user's proposal returned at `x`."""
     if isinstance(value, tuple) and len(value) == 2:
         return value
-    remedy = "It must return (y, log q(x|y) - log q(y|x)). If it is symmetric, return y, 0.0."
+    remedy = (
+        "It must return (y, log q(x|y) - log q(y|x)), a tuple. If it is symmetric, return y, 0.0."
+    )
     raise BadReturn("The proposal", value, x, remedy)
 
 

@@ -37,6 +37,8 @@ def test_a_log_density_with_another_constant():
         (lambda x: bumps(x).max(axis=1), "Return its log"),
         (lambda x: np.log(bumps(x).sum(axis=1)), "adds the bumps"),
         (lambda x: np.log(bumps(x).max(axis=1)), "underflows"),
+        (lambda x: np.log(bumps(x).max(axis=1) + 1e-300), "far from the stars"),
+        (lambda x: -(cdist(x, STARS[:-1]).min(axis=1) ** 2) / 2, "values are off"),
         (lambda x: -(cdist(x, STARS).max(axis=1) ** 2) / 2, "farthest"),
         (lambda x: -cdist(x, STARS).min(axis=1) / 2, "must be squared"),
         (lambda x: -(cdist(x, STARS).min(axis=0) ** 2) / 2, "shape (11,)"),
@@ -54,6 +56,7 @@ def walk(fault=None):
         x = starts if fault == "in place" else starts.copy()
         log_p, draws = log_density(x), [x.copy()] * (fault == "start")
         shape = {"one step": x.shape[1], "diagonal": (len(x), 1)}.get(fault, x.shape)
+        first = rng.random(len(x))
         while len(draws) < n:
             y = x + rng.normal(0, sigma**0.5 if fault == "variance" else sigma, shape)
             new, u = log_density(y), rng.random(1 if fault == "one uniform" else len(x))
@@ -62,6 +65,8 @@ def walk(fault=None):
                 "reversed": u < np.exp(log_p - new),
                 "densities": u < np.exp(new) / np.exp(log_p),
                 "always": u < 1,
+                "log10": np.log10(u) < new - log_p,
+                "old uniform": first < np.exp(new - log_p),
             }.get(fault, u < np.exp(new - log_p))
             x[accept] = y[accept]
             log_p = {"stale": log_p, "eager": new}.get(fault, log_density(x))
@@ -94,11 +99,13 @@ def test_other_right_walks():
         ("variance", "not its variance"),
         ("one uniform", "uniform of its own"),
         ("no log", "No downhill move"),
-        ("reversed", "wrong rate"),
+        ("reversed", "right way up"),
+        ("log10", "base 10"),
+        ("old uniform", "one uniform throughout"),
         ("densities", "underflow"),
-        ("always", "must repeat the state"),
-        ("stale", "later ones are not"),
-        ("eager", "later ones are not"),
+        ("always", "rejection repeat the state"),
+        ("stale", "level moves are rejected"),
+        ("eager", "after a rejection too"),
         ("alias", "store a copy"),
         ("axes", "shape (300, 7, 2)"),
     ],
@@ -162,6 +169,8 @@ def test_the_survey():
     assert "Being the nearest" in hint(5, found(lambda d: d == d.min(1, keepdims=True)), RATES)
     nearest_only = found(lambda d: (d == d.min(1, keepdims=True)) & (d < 2))
     assert "several stars at once" in hint(5, nearest_only, RATES)
+    assert "counts are off" in hint(5, found(lambda d: d[1:] < 2), RATES)
+    assert "counts are off" in hint(5, found(lambda d: d[:, :-1] < 2), RATES)
     assert "rejected" in hint(5, right, 1 - RATES)
     assert "between 0 and 1" in hint(5, right, 100 * RATES)
     assert "order" in hint(5, right, RATES[::-1])
@@ -188,6 +197,7 @@ def test_pooling():
     assert "not been centered" in hint(6, by_correlate, error)
     assert "end to end" in hint(6, lambda v, lag: acf(v.reshape(1, -1), lag), error)
     assert "max_lag + 1" in hint(6, lambda v, lag: acf(v, lag - 1), error)
+    assert "raised" in hint(6, lambda v, lag: acf(np.subtract(v, v.mean(), out=v), lag), error)
     assert "ddof=1" in hint(6, acf, lambda v: error(v, 0))
     assert "independent" in hint(6, acf, lambda v: (v.mean(), v.std() / math.sqrt(v.size)))
     assert "one run" in hint(6, acf, lambda v: (v.mean(), v.mean(axis=1).std(ddof=1)))
@@ -212,6 +222,8 @@ def test_trips():
     assert "from b to a" in hint(7, by_pattern("b[^a]*a"))
     assert "still under way" in hint(7, by_pattern("a[^b]*b?"))
     assert "one too long" in hint(7, lambda *given: np.array(right(*given)) + 1)
+    assert "index 0" in hint(7, lambda run, a, b: right(run, a, b)[int(run[0] == a) :])
+    assert "trips are off" in hint(7, lambda run, a, b: right(run[:-1], a, b))
     assert "every trip" in hint(7, lambda *given: np.mean(right(*given)))
 
 
@@ -258,7 +270,7 @@ def taken_as_valid(monkeypatch):
 @pytest.mark.parametrize(
     ("slow", "words"),
     [
-        (lambda x, rng: (x + 8 * rng.normal(size=2), 0.0), "valid, but not fast enough"),
+        (lambda x, rng: (x + 8 * rng.normal(size=2), 0.0), "valid, but is not fast enough"),
         (hop, "move around within a bump"),
     ],
 )
@@ -268,7 +280,7 @@ def test_slow_proposals(taken_as_valid, slow, words):
 
 @pytest.mark.parametrize(("tau", "told"), [(9.0, False), (14.0, True)])
 def test_a_pass_above_the_goal_says_so(taken_as_valid, monkeypatch, tau, told):
-    monkeypatch.setattr(samplers, "STEPS", 10)
+    monkeypatch.setattr(samplers, "STEPS", 80)
     monkeypatch.setattr(samplers, "autocorrelation_time", lambda values: tau)
     result = check("orion.8", independent(lambda log_ratio: log_ratio))
     assert result
@@ -284,6 +296,7 @@ def test_a_pass_above_the_goal_says_so(taken_as_valid, monkeypatch, tau, told):
         (independent(math.exp), "Return the log"),
         (lambda x, rng: (x, 0.0), "never moves"),
         (lambda x, rng: x + rng.normal(size=2), "It must return (y, log q"),
+        (lambda x, rng: [x + rng.normal(size=2), 0.0], "tuple"),
     ],
 )
 def test_wrong_proposals(wrong, words):

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import brief
@@ -33,7 +34,7 @@ SLACK = 0.005  # in a correlation: over five standard errors of a million pairs
 def log_density(rng: Generator, answer: Any) -> None:
     log_orion = function(answer, "log_orion(x)")
     # Points near the belt tell the largest bump from the sum of the bumps.
-    near = np.vstack([rng.normal(size=(6, 2)), rng.uniform(-10, 10, (5, 2))])
+    near = np.vstack([rng.normal(size=(3, 2)), ORION.stars + rng.uniform(-0.4, 0.4, (8, 2))])
     squares = squared_distances(near)
     exact, given = -squares.min(axis=1) / 2, numbers(log_orion(near), "log_orion(x)", (11,))
     mistakes = {
@@ -52,9 +53,12 @@ def log_density(rng: Generator, answer: Any) -> None:
         "The values are off. Find the squared distance from each row of x to each star first.",
         {hint: wrong - wrong[0] for hint, wrong in mistakes.items()},
     )
-    require(
-        np.isfinite(log_orion(near + 100)).all(),
-        "Far from the stars your exp underflows to 0. Simplify the log of the maximum by hand.",
+    far = 100 * np.array([[1, 0.5], [-1, -0.2]])
+    hint = "It fails far from the stars, where exp underflows to 0. Simplify the log by hand."
+    expect(
+        numbers(log_orion(far), "log_orion(x)", (2,), infinite=hint) - given[0],
+        -squared_distances(far).min(axis=1) / 2 - exact[0],
+        hint,
     )
 
 
@@ -120,8 +124,8 @@ def survey(rng: Generator, stars_found: Any, acceptance: Any) -> None:
     found = function(stars_found, "stars_found(draws)")
     # Each run sits at these distances from these stars, in directions that lead away from the rest.
     outward = ORION.stars / np.linalg.norm(ORION.stars, axis=1, keepdims=True)
-    which = np.array([[0, 0, 1, 5, 6], [3, 3, 3, 3, 3], [0, 1, 6, 6, 5]])
-    away = np.array([[0.1, 0.2, 1.7, 2.5, 0.3], [0, 0, 0, 0, 0], [3, 1.9, 0.5, 1, 2.1]])
+    which = np.array([[7, 0, 1, 5, 6], [3, 3, 3, 3, 3], [0, 1, 6, 6, 5]])
+    away = np.array([[0.1, 0.2, 1.7, 2.5, 0.3], [0, 0, 0, 0, 0], [3.5, 1.9, 0.5, 1, 2.1]])
     draws = ORION.stars[which] + away[..., None] * outward[which]
     squares = squared_distances(draws)
     nearest = squares == squares.min(axis=-1, keepdims=True)
@@ -168,16 +172,33 @@ def _stationary_acceptance(rng: Generator, size: int = 50_000) -> Floats:
 def pooling(rng: Generator, pooled_acf: Any, mean_and_error: Any) -> None:
     acf = function(pooled_acf, "pooled_acf(values, max_lag)")
     estimate = function(mean_and_error, "mean_and_error(values)")
-    runs, n, lags = 4, 30, np.arange(6)
+    runs, n = 5, 30
     values = rng.normal(size=(runs, n)).cumsum(axis=1) + 3.0 * np.arange(runs)[:, None] + 5
+    for sample, max_lag in (values, 5), (values > values.mean(), 12):
+        _judge_acf(acf(sample, max_lag), sample, np.arange(max_lag + 1))
+        mean, error = numbers(estimate(sample), "mean_and_error(values)", (2,))
+        spread = sample.mean(axis=1).std(ddof=1)
+        expect(mean, sample.mean(), "The first number should be the mean of all the values.")
+        expect(
+            error,
+            spread / runs**0.5,
+            "The error is off. Treat the averages of the runs as independent observations.",
+            {
+                "This is the error of one run. Averaging the runs reduces it.": spread,
+                "Use the sample standard deviation, ddof=1.": spread * (runs - 1) ** 0.5 / runs,
+                "This treats all the draws as independent.": sample.std() / sample.size**0.5,
+                "This treats the draws as independent.": sample.std(ddof=1) / sample.size**0.5,
+            },
+        )
 
+
+def _judge_acf(given: Any, values: Floats, lags: NDArray[np.intp]) -> None:
     def correlations(z: Floats) -> Floats:
         sums = np.array([(z[:, : z.shape[1] - k] * z[:, k:]).sum() for k in lags])
         return sums / sums[0]
 
     centered, own = values - values.mean(), values - values.mean(axis=1, keepdims=True)
-    exact = correlations(centered)
-    given = acf(values, lags[-1])
+    exact, n = correlations(centered), values.shape[1]
     require(not has_length(given, lags[-1]), "Return max_lag + 1 values, from lag 0 to max_lag.")
     expect(
         numbers(given, "pooled_acf(values, max_lag)", lags.shape),
@@ -196,28 +217,14 @@ def pooling(rng: Generator, pooled_acf: Any, mean_and_error: Any) -> None:
             "These are covariances. Divide by the one at lag 0.": exact * values.var(),
         },
     )
-    for sample in (values, values > values.mean()):
-        mean, error = numbers(estimate(sample), "mean_and_error(values)", (2,))
-        spread = sample.mean(axis=1).std(ddof=1)
-        expect(mean, sample.mean(), "The first number should be the mean of all the values.")
-        expect(
-            error,
-            spread / runs**0.5,
-            "The error is off. Treat the averages of the runs as independent observations.",
-            {
-                "This is the error of one run. Averaging the runs reduces it.": spread,
-                "Use the sample standard deviation, ddof=1.": spread * (runs - 1) ** 0.5 / runs,
-                "This treats all the draws as independent.": sample.std() / sample.size**0.5,
-                "This treats the draws as independent.": sample.std(ddof=1) / sample.size**0.5,
-            },
-        )
 
 
 def trips(rng: Generator, answer: Any) -> None:
     trip_times = function(answer, "trip_times(nearest, a, b)")
     lingering = np.repeat(rng.integers(8, size=300), rng.integers(1, 5, size=300))
     unfinished = np.array([3, 6, 0, 0, 2, 0, 4, 6, 6, 0, 6, 1, 0, 0])
-    for nearest, a, b in [(unfinished, 0, 6), (lingering, 6, 0), (lingering, 2, 5)]:
+    tight = np.array([7, 1, 7, 0, 7, 0])  # a trip begins at the first step, one ends at the last
+    for nearest, a, b in [(unfinished, 0, 6), (lingering, 6, 0), (lingering, 2, 5), (tight, 7, 0)]:
         given = trip_times(nearest, a, b)
         require(np.iterable(given), f"Return the length of every trip, not {brief(given)}.")
         given, exact = list(given), _trips(nearest, a, b)
@@ -226,7 +233,9 @@ def trips(rng: Generator, answer: Any) -> None:
             "A return to a does not restart the clock.": _trips(nearest, a, b, restart=True),
             "Each is one too long. A trip from index 2 to index 7 takes 5 steps.": exact + 1,
             "Each is one too short. A trip from index 2 to index 7 takes 5 steps.": exact - 1,
-            "The first trip is missing. It starts at the first visit to a.": exact[1:],
+            "The first trip is missing. It starts at the first visit to a, even at index 0.": exact[
+                1:
+            ],
         }
         lengths = numbers(given, "The trips", (len(given),))
         require(

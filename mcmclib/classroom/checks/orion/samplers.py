@@ -1,5 +1,7 @@
 """Tasks 2 and 8: a random walk sampler, and a proposal of the student's own."""
 
+import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,11 +13,13 @@ from mcmclib._inputs.returns import returned_number, returned_pair
 from mcmclib.classroom.judging import (
     NotYet,
     draws_fit,
+    expect_counts,
     expect_draws,
     function,
     hits_fit,
     numbers,
     require,
+    require_seeded,
 )
 from mcmclib.diagnostics import autocorrelation_time
 from mcmclib.kernels.metropolis_hastings import metropolis_hastings
@@ -41,23 +45,30 @@ def walk(rng: Generator, answer: Any) -> str:
     signature = "random_walk(log_density, starts, sigma, n, rng)"
     guarded = function(answer, signature)
 
-    def paths(log_density: Any, starts: Floats, sigma: float, n: int) -> Floats:
+    def paths(log_density: Any, starts: Floats, sigma: float, n: int, rng: Generator) -> Floats:
         draws = guarded(log_density, starts, sigma, n, rng)
         shape = (len(starts), n, starts.shape[1])
         return np.hstack([starts[:, None], numbers(draws, "The result", shape)])
 
     # On a flat target every proposal is accepted, so the steps are the proposals.
     starts = rng.normal(size=(300, 2))
-    steps = np.diff(paths(lambda x: 0 * x[..., 0], starts, SIGMA, 7), axis=1)
+    steps = np.diff(paths(lambda x: 0 * x[..., 0], starts, SIGMA, 7, rng), axis=1)
     _judge_steps(steps)
     kept = starts.copy()
     function(answer, signature, copies=False)(_log_normal, starts, SIGMA, 3, rng)
     require(np.array_equal(starts, kept), "Your function changes starts. Work on a copy of it.")
-    _judge_acceptance(paths(_log_normal, rng.normal(size=(4000, 3)), 1.0, 15))
-    tiny = paths(lambda x: _log_normal(x) - 5000, rng.normal(size=(1000, 1)), 2.0, 1)
+    require_seeded(partial(paths, _log_normal, starts[:20], SIGMA, 5), rng)
+    _judge_falls(paths(lambda x: -1.0 * x.any(axis=-1), np.zeros((1000, 2)), SIGMA, 20, rng))
+    x = paths(_log_normal, rng.normal(size=(4000, 3)), 1.0, 15, rng)
+    require(
+        _rate_fits(np.diff(x, axis=1).any(axis=2), 1.0, 3) and draws_fit(x[:, -1], stats.norm.cdf),
+        "On the standard normal in 3 dimensions, the acceptance rate or the law of the draws is "
+        "wrong. Is every uphill move accepted? Does each chain use its own log densities?",
+    )
+    tiny = paths(lambda x: _log_normal(x) - 5000, rng.normal(size=(1000, 1)), 2.0, 1, rng)
     require(
         _rate_fits(tiny[:, 1, 0] != tiny[:, 0, 0], 2.0, 1),
-        "It fails in one dimension when the log density is near -5000. Compare logs: the "
+        "It fails in one dimension when the log density is near -5000. Do you compare logs? The "
         "densities themselves underflow to 0.",
     )
     return "Its steps, its acceptance rate and the law that it keeps are all as they should be."
@@ -68,7 +79,11 @@ def _log_normal(x: Floats) -> Floats:
 
 
 def _judge_steps(steps: Floats) -> None:
-    require(steps[:, 0].any(), "The first draw is the start. Return the states after each step.")
+    require(
+        steps[:, 0].any(),
+        "The first draw is the start, though the target is flat. Do you record the state before "
+        "the step? Is a proposal with a log ratio of 0 accepted, and x then updated?",
+    )
     require(
         steps[:, 1:].any(),
         "Every draw of a chain is the same. If you change x in place, store a copy of it.",
@@ -81,6 +96,10 @@ def _judge_steps(steps: Floats) -> None:
     require(
         not np.allclose(steps[..., 0], steps[..., 1]),
         "Both coordinates take the same step. Draw noise with the shape of x.",
+    )
+    require(
+        not np.allclose(steps[:, 0], steps[:, 1]),
+        "Each chain repeats its first step. Draw fresh noise from rng at every step.",
     )
     mistakes = {
         "sigma is the standard deviation of a step, not its variance.": stats.norm(0, SIGMA**0.5),
@@ -103,51 +122,62 @@ def _rate_fits(moved: Any, sigma: float, d: int) -> bool:
     return hits_fit(moved.sum(axis=0), len(moved), rate)
 
 
-def _judge_acceptance(x: Floats) -> None:
-    """Judge stationary chains on the standard normal, with steps of size 1."""
-    moved: Any = np.diff(x, axis=1).any(axis=2)
-    rise = np.diff(_log_normal(x), axis=1)
-    require(not moved.all(), "No chain ever stays put. A rejection must repeat the state.")
+def _judge_falls(x: Floats) -> None:
+    """Judge chains on a target that is flat, except that its log is 1 higher at their start."""
+    moved = np.asarray(np.diff(x, axis=1).any(axis=2))
     require(
-        (rise[moved] < 0).any(),
-        "No downhill move is accepted. Compare the log ratio with the log of a uniform.",
+        moved.any(),
+        "No downhill move is accepted. Do you compare the log ratio with the log of a uniform?",
     )
-    # One uniform shared by all chains puts a floor under the falls that are accepted at a step.
+    has_left = np.maximum.accumulate(moved, axis=1)
+    waits = (~has_left).sum(axis=1)
     require(
-        np.median(rise.min(axis=0)) < -3,
-        "Long falls are never accepted. Give each chain a uniform of its own at each step, and "
-        "compare its log with the log ratio.",
+        np.ptp(waits) > 0,
+        "All the chains made their first downhill move at the same step. Does each have a uniform "
+        "of its own? Is the ratio the right way up? Does a rejection repeat the state?",
+    )
+
+    def geometric(p: float) -> Floats:
+        return np.r_[p * (1 - p) ** np.arange(4), (1 - p) ** 4]
+
+    p = math.exp(-1)
+    expect_counts(
+        np.bincount(waits.clip(max=4), minlength=5),
+        geometric(p),
+        "A move that lowers the log density by 1 is accepted at the wrong rate. Look at the log "
+        "ratio, and at the uniform that it is compared with.",
+        {
+            "The log of the uniform is to base 10. Take the natural log.": geometric(0.1),
+            "This is Barker's rule. The task asks for Metropolis's.": geometric(p / (1 + p)),
+            "The comparison with the uniform points the wrong way.": geometric(1 - p),
+            "Each chain uses one uniform throughout. Draw one at each step.": [p, 0, 0, 0, 1 - p],
+            "The stored log density is updated after a rejection too.": [p, 1 - p, 0, 0, 0],
+        },
+        "the number of rejections, up to 4, before a fall of 1 in the log density",
     )
     require(
-        _rate_fits(moved[:, 0], 1.0, x.shape[2]),
-        "The first step accepts at the wrong rate. The log ratio is the log density of the "
-        "proposal minus that of the current state, and each chain needs its own uniform.",
+        moved[has_left].all(),
+        "After a downhill move, some level moves are rejected. If you keep the current log "
+        "density, do you update it for the chains that accept?",
     )
-    require(
-        _rate_fits(moved, 1.0, x.shape[2]) and draws_fit(x[:, -1], stats.norm.cdf),
-        "The first step is right, but later ones are not. If you keep the current log density, "
-        "update it for the chains that accept, and for those only.",
-    )
+
+
+def _log_orion(x: Floats) -> float:
+    """At one point. In the interpreter this is several times faster than the model's own."""
+    return -(min(map(partial(math.dist, x.tolist()), STARS)) ** 2) / 2
 
 
 def better_proposal(rng: Generator, answer: Any) -> str:
     """Judge ``propose(x, rng)``: first that it samples Orion, then how fast."""
     propose, orion = function(answer, "propose(x, rng)"), Orion()
-    kernel = metropolis_hastings(orion, propose)
+    kernel = metropolis_hastings(_log_orion, propose)
     if not invariance(kernel, orion, rng, effort=EFFORT):
         raise NotYet(_why_invalid(propose, orion, rng))
-    trace = sample(kernel, STEPS, starts=orion.draw(rng, CHAINS), rng=rng, progress=False)
-    squares = squared_distances(trace.draws)
-    quantities = {
-        "x1": trace.draws[..., 0],
-        "x2": trace.draws[..., 1],
-        "being nearest Betelgeuse": squares.argmin(axis=-1) == orion.betelgeuse,
-        "the distance to the nearest star": np.sqrt(squares.min(axis=-1)),
-    }
-    times = {  # the estimate is NaN for a quantity that never changed
-        name: np.nan_to_num(autocorrelation_time(values), nan=np.inf)
-        for name, values in quantities.items()
-    }
+    for steps in (STEPS // 8, STEPS):  # the short run is enough for a sampler far inside the goal
+        trace = sample(kernel, steps, starts=orion.draw(rng, CHAINS), rng=rng, progress=False)
+        times = _autocorrelation_times(trace.draws)
+        if max(times.values()) < GOAL / 3:
+            break
     slowest, tau = max(times.items(), key=lambda item: item[1])
     accepts = f"It accepts {trace.acceptance_rate.mean():.0%} of its proposals."
     if tau > NOISE * GOAL:
@@ -158,14 +188,28 @@ def better_proposal(rng: Generator, answer: Any) -> str:
             else "Too few steps carry it to a distant star. Aim the long moves."
         )
         raise NotYet(
-            f"The sampler is valid, but not fast enough: the autocorrelation time of {slowest} "
-            f"is {size}, and the goal is {GOAL}. {accepts} {advice}"
+            f"The sampler seems valid, but is not fast enough: the autocorrelation time of "
+            f"{slowest} is {size}, and the goal is {GOAL}. {accepts} {advice}"
         )
     above = f", for {slowest}: above the goal of {GOAL}, but within the allowance for noise"
     return (
-        f"It leaves Orion invariant, and its longest autocorrelation time is about "
+        f"It passes the test of invariance, and its longest autocorrelation time is about "
         f"{tau:.1f}{above if tau > GOAL else ''}. {accepts}"
     )
+
+
+def _autocorrelation_times(draws: Floats) -> dict[str, float]:
+    squares = squared_distances(draws)
+    quantities = {
+        "x1": draws[..., 0],
+        "x2": draws[..., 1],
+        "being nearest Betelgeuse": squares.argmin(axis=-1) == Orion.betelgeuse,
+        "the distance to the nearest star": np.sqrt(squares.min(axis=-1)),
+    }
+    return {  # the estimate is NaN for a quantity that never changed
+        name: float(np.nan_to_num(autocorrelation_time(values), nan=np.inf))
+        for name, values in quantities.items()
+    }
 
 
 def _why_invalid(propose: Any, orion: Orion, rng: Generator) -> str:
@@ -183,11 +227,11 @@ def _why_invalid(propose: Any, orion: Orion, rng: Generator) -> str:
         hint = "You return a log ratio of 0, but is the way back always as likely as the way out?"
     elif (ratios < 0).all():
         hint = "Your second value is always positive. Return the log of the ratio, with both terms."
-    elif invariance(metropolis_hastings(orion, upside_down), orion, rng, effort=EFFORT):
+    elif invariance(metropolis_hastings(_log_orion, upside_down), orion, rng, effort=EFFORT):
         hint = "The ratio is upside down: the way back is on top."
     else:
         hint = (
-            "The ratio must use the density of what you really draw, with the same scales and "
-            "weights. For a mixture, that is the sum over all its components."
+            "Does the ratio use the natural log of the density of what you really draw, with the "
+            "same scales and weights? For a mixture, that is the sum over all its components."
         )
     return f"The sampler does not leave Orion invariant. {hint}"
