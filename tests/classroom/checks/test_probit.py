@@ -31,6 +31,10 @@ def scipy_latent(m, rng):
     return stats.truncnorm.rvs(-m, np.inf, m, random_state=rng)
 
 
+def exponential_if_any_is_far(m, rng):
+    return rng.exponential(1 / abs(m)) if m.min() < -30 else latent(m, 1 + 0 * m, rng)
+
+
 def until_positive(m, rng):
     w = rng.normal(m)
     while (w <= 0).any():
@@ -56,6 +60,8 @@ def test_other_latent_draws_pass(draw):
         (lambda means, y, rng: latent(means, 1 - y, rng), "reversed"),
         (lambda means, y, rng: latent(means * (2 * y - 1), y, rng), "y is 0, the mean has"),
         (lambda means, y, rng: latent(0 * means, y, rng), "ignore the means"),
+        (lambda means, y, rng: latent(means, y, np.random.default_rng(0)), "same result"),
+        (by_sign(exponential_if_any_is_far), "the other entries"),
     ],
 )
 def test_wrong_latent_draws(draw, message):
@@ -82,6 +88,8 @@ def test_a_perturbed_fit_draws_beta():
         (with_noise(lambda V: cholesky(inv(V))), "precision"),
         (with_noise(lambda V: np.diag(np.diag(V) ** 0.5)), "independently"),
         (with_noise(lambda V: 0 * V), "same result"),
+        (with_noise(lambda V: cholesky(V) @ np.ones((3, 3))), "a normal of its own"),
+        (with_noise(cholesky), "raised ValueError"),  # it has three columns built in
         (with_noise(cholesky, lambda Z, w: Z.T @ w), "mean is not"),
     ],
 )

@@ -1,5 +1,6 @@
 """Set 9: probit regression."""
 
+from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
@@ -17,6 +18,7 @@ from mcmclib.classroom.judging import (
     expect,
     function,
     has_length,
+    normalized,
     numbers,
     require,
     require_fit,
@@ -28,20 +30,26 @@ def _items(value: Any, count: int, hint: str) -> Any:
     return value
 
 
-def _normal_law(rng: Generator) -> tuple[Floats, Floats]:
-    root = np.tril(rng.uniform(0.3, 0.8, (3, 3)))
-    return rng.uniform(0.3, 0.8, 3), root @ root.T
+def _normal_law(rng: Generator, d: int) -> tuple[Floats, Floats]:
+    root = np.tril(rng.uniform(0.3, 0.8, (d, d)))
+    return rng.uniform(0.3, 0.8, d), root @ root.T
 
 
 def normal_conditional(rng: Generator, answer: Any) -> None:
     conditional = function(answer, "normal_conditional(Z, w, m, S)")
-    (Z, w), (m, S) = regression(rng), _normal_law(rng)
+    for d in (3, 2):
+        _judge_conditional(conditional, *regression(rng, 5 + d, d), *_normal_law(rng, d))
+
+
+def _judge_conditional(
+    conditional: Callable[..., object], Z: Floats, w: Floats, m: Floats, S: Floats
+) -> None:
     mean, covariance = _items(conditional(Z, w, m, S), 2, "Return the pair (mean, covariance).")
     require(np.ndim(mean) < 2 or np.ndim(covariance) == 2, "Return the mean first.")
     inverse = np.linalg.inv
     V = inverse(Z.T @ Z + inverse(S))
     expect(
-        numbers(covariance, "The covariance", (3, 3)),
+        numbers(covariance, "The covariance", S.shape),
         V,
         "The covariance is off. Collect the terms of the exponent that are quadratic in beta.",
         {
@@ -54,7 +62,7 @@ def normal_conditional(rng: Generator, answer: Any) -> None:
         },
     )
     expect(
-        numbers(mean, "The mean", (3,)),
+        numbers(mean, "The mean", m.shape),
         V @ (Z.T @ w + inverse(S) @ m),
         "The covariance is right, but the mean is not. Collect the terms that are linear in beta.",
         {
@@ -83,8 +91,6 @@ def _log_weight_terms(Z: Floats, w: Floats, alpha: Floats, means: Floats, covs: 
 
 def mixture_weights(rng: Generator, answer: Any) -> str:
     weights_of = function(answer, "mixture_weights(Z, w, alpha, means, covariances)")
-    means, covs = map(np.array, zip(*(_normal_law(rng) for _ in range(3)), strict=True))
-    alpha, covs = np.array([0.5, 0.2, 0.3]), covs * np.array([1, 2, 5])[:, None, None]
     mistakes = {
         "These are the prior's weights. They change once w is known.": [1, 0, 0, 0, 0],
         "The prior's weights alpha are left out.": [0, 1, 1, 1, 1],
@@ -95,8 +101,11 @@ def mixture_weights(rng: Generator, answer: Any) -> str:
         "The ratio of the determinants is upside down.": [1, -1, -1, 1, 1],
         "The weights are right only if every prior mean is 0.": [1, 1, 1, 0, 1],
     }
-    for rows in (8, 600):
-        Z, w = regression(rng, rows)
+    for rows, d, k in [(8, 3, 4), (7, 2, 3), (600, 3, 2)]:
+        Z, w = regression(rng, rows, d)
+        w += rng.standard_normal(rows)  # so that the marginal density of a long w underflows
+        means, covs = map(np.array, zip(*(_normal_law(rng, d) for _ in range(k)), strict=True))
+        alpha, covs = normalized([5, 2, 3, 4][:k]), covs * np.array([1, 2, 5, 3])[:k, None, None]
         value = weights_of(Z, w, alpha, means, covs)
         if rows > 8:
             require(
@@ -104,7 +113,7 @@ def mixture_weights(rng: Generator, answer: Any) -> str:
                 f"With {rows} rows the weights overflow or underflow. Work with their logs, and "
                 "subtract the largest before you exponentiate.",
             )
-        given = numbers(value, "The weights", (3,))
+        given = numbers(value, "The weights", (k,))
         require(given.min() >= 0, "A weight is negative. Return probabilities, not their logs.")
         require(close(given.sum(), 1), f"The weights sum to {given.sum():.4g}. Normalize them.")
         terms = _log_weight_terms(Z, w, alpha, means, covs)
@@ -162,7 +171,7 @@ def runs_with_priors(rng: Generator, normal_draws: Any, mixture_draws: Any) -> s
         draws = numbers(answer, name, (DRAWS, 3))
         require(
             diagnostics.ess(draws[None]).min() > 15,
-            f"{name} hardly moves, or drifts. Each step needs a new w and a new beta.",
+            f"{name} hardly moves, or drifts. Does each step draw a new w and a new beta?",
         )
         require_fit(
             partial(_fits, draws),
@@ -225,7 +234,7 @@ def is_separated(rng: Generator, answer: Any) -> str:
     overlap = "v = 0 always satisfies the constraints, so being feasible is not enough."
     cases: list[tuple[Any, Any, bool, str]] = [
         (line, mixed, False, f"these data overlap. {overlap} Do your rows have their signs?"),
-        (line, line > 0, True, "a threshold splits the data. linprog minimizes, subject to <=."),
+        (line, line > 0, True, "a threshold splits the data. Recall that linprog minimizes."),
         (line, line < 0, True, "y falls as x rises. By default linprog keeps variables >= 0."),
         (square, square.sum(axis=1) > 0, True, "no one predictor splits the data, but two do."),
         (line, [0, 0, 0, 1, 1, 1], True, "the split has ties: the separation is quasi-complete."),

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import special, stats
 
 from mcmclib._compile.states import Floats
 from mcmclib.classroom.judging import (
     close,
-    diagnose,
     draws_fit,
+    expect_draws,
     function,
     numbers,
     require,
@@ -20,12 +20,15 @@ from mcmclib.classroom.judging import (
     uniform_fit,
 )
 
+SQUARES = 36  # the residual sum of squares of each w, far from what a variance of 1 would give
 
-def regression(rng: Generator, rows: int = 8) -> tuple[Floats, Floats]:
+
+def regression(rng: Generator, rows: int = 8, d: int = 3) -> tuple[Floats, Floats]:
     """Correlated predictors Z, with a column of ones, and a response w."""
     x = np.linspace(-1, 2, rows)
-    Z = np.c_[np.ones(rows), x, x + rng.permutation(x) / 2]
-    return Z, Z @ [0.5, 0.5, 0.5] + rng.standard_normal(rows)
+    Z, noise = np.c_[np.ones(rows), x, x + np.sin(7 * x) / 2][:, :d], rng.standard_normal(rows)
+    noise -= Z @ (np.linalg.pinv(Z) @ noise)
+    return Z, Z @ rng.uniform(0.7, 1, d) + SQUARES**0.5 * noise / np.linalg.norm(noise)
 
 
 def on_a_grid(Z: Floats, y: Floats, axes: list[Floats]) -> tuple[Floats, Floats]:
@@ -35,10 +38,16 @@ def on_a_grid(Z: Floats, y: Floats, axes: list[Floats]) -> tuple[Floats, Floats]
     return grid, special.softmax(special.log_ndtr(margins).sum(axis=1))
 
 
-def _fit_positive_normals(draws: Floats, means: Floats) -> bool:
-    """Whether each draw comes from N(mean, 1), given that it is positive."""
-    tails = np.exp(special.log_ndtr(means - draws) - special.log_ndtr(means))
-    return uniform_fit(tails)
+def _positive_cdf(means: Floats | float, t: Floats) -> Floats:
+    """The CDF of N(mean, 1), given that it is positive."""
+    return -np.expm1(special.log_ndtr(means - np.maximum(t, 0)) - special.log_ndtr(means))
+
+
+def _require_variety(draws: ArrayLike) -> None:
+    require(
+        np.ptp(draws, axis=0).any(),
+        "Every call gives the same result. It must be random, and use the generator it is given.",
+    )
 
 
 def draw_latent(rng: Generator, answer: Any) -> str:
@@ -47,6 +56,7 @@ def draw_latent(rng: Generator, answer: Any) -> str:
     y = rng.permutation(np.arange(6000) % 2)
     signs, means = 2 * y - 1, rng.uniform(-1.5, 1.5, len(y))
     w = numbers(draw(means, y, rng), "w", y.shape)
+    _require_variety([w, numbers(draw(means, y, rng), "w", y.shape)])
     require(w.all(), "Some w are exactly 0. Clipping a draw is not the same as truncating its law.")
     require((signs * w > 0).any(), "Every sign is reversed. Where y is 1, w is positive.")
     require(
@@ -57,24 +67,24 @@ def draw_latent(rng: Generator, answer: Any) -> str:
     for label in (1, 0):
         chosen = y == label
         positive, margins = (signs * w)[chosen], (signs * means)[chosen]
-        if not _fit_positive_normals(positive, margins):
-            folded = stats.foldnorm.cdf(positive, abs(margins))
-            require(
-                not uniform_fit(folded),
-                "Flipping the sign of a draw folds the normal law. It does not truncate it.",
-            )
-            diagnose(
-                partial(_fit_positive_normals, positive),
-                {
-                    f"Where y is {label}, the mean has the wrong sign.": -margins,
-                    "The draws ignore the means.": 0 * margins,
-                },
-                f"Where y is {label}, the signs are right but the law is not. Give each entry a "
-                "random number of its own, and compare a histogram with scipy.stats.truncnorm.",
-            )
-    y, signs = y[:1000], signs[:1000]
+        require_fit(
+            uniform_fit,
+            _positive_cdf(margins, positive),
+            {
+                "Flipping the sign of a draw folds the normal law. It does not truncate it.": (
+                    stats.foldnorm.cdf(positive, abs(margins))
+                ),
+                f"Where y is {label}, the mean has the wrong sign.": _positive_cdf(
+                    -margins, positive
+                ),
+                "The draws ignore the means.": _positive_cdf(0.0, positive),
+            },
+            f"Where y is {label}, the signs are right but the law is not. Each entry needs a "
+            "random number of its own. Compare a histogram with scipy.stats.truncnorm.",
+        )
+    y, signs, near = y[:2000], signs[:2000], rng.uniform(-4, 1, 1000)
     for margin in (-10.0, -40.0, -100.0, 40.0):
-        value = draw(margin * signs, y, rng)
+        value = draw(np.r_[np.full(1000, margin), near] * signs, y, rng)
         where = (
             f"With means {abs(margin):g} from 0 on the {'wrong' if margin < 0 else 'right'} side"
         )
@@ -82,11 +92,18 @@ def draw_latent(rng: Generator, answer: Any) -> str:
             f"{where}, some w are infinite or NaN. Phi rounds to 1 beyond about 8, and to 0 below "
             "about -38."
         )
-        positive = signs * numbers(value, "w", y.shape, infinite=rounded)
+        far, others = np.split(signs * numbers(value, "w", y.shape, infinite=rounded), 2)
+        expect_draws(
+            far,
+            partial(_positive_cdf, margin),
+            f"{where}, the law is wrong. Look for rounding. Clipping a probability or a draw would "
+            "hide it, and not cure it.",
+            what="w times the sign of y",
+        )
         require(
-            _fit_positive_normals(positive, np.full(len(y), margin)),
-            f"{where}, the law is wrong. Clipping a probability or a draw hides the rounding, "
-            "and does not cure it.",
+            uniform_fit(_positive_cdf(near, others)),
+            f"{where}, the other entries have the wrong law. Their means are within 4 of 0. A "
+            "method for the far tail must be exact, or be kept to the entries that need it.",
         )
     return "The draws have the right law, even 100 standard deviations out."
 
@@ -97,35 +114,34 @@ def _fit_normal(draws: Floats, mean: Floats, covariance: NDArray[np.floating]) -
     return draws_fit(z, special.ndtr) and draws_fit((z**2).sum(axis=0), stats.chi2(len(z)).cdf)
 
 
-def _require_variety(draws: Floats) -> None:
-    require(
-        np.ptp(draws, axis=0).any(),
-        "Every call gives the same result. It must be random, and use the generator it is given.",
-    )
-
-
 def draw_beta(rng: Generator, answer: Any) -> None:
     draw = function(answer, "draw_beta(Z, w, rng)")
-    Z, w = regression(rng)
-    draws = np.array([numbers(draw(Z, w, rng), "beta", (3,)) for _ in range(3000)])
-    _require_variety(draws)
-    V = np.linalg.inv(Z.T @ Z)
-    mean, L = V @ Z.T @ w, np.linalg.cholesky(V)
-    covariances = {
-        "The noise is multiplied by V. It needs a square root of V.": V @ V,
-        "Z'Z is the precision, not the covariance.": Z.T @ Z,
-        "Your Cholesky factor is transposed. L @ z has the covariance L L'.": L.T @ L,
-        "The coordinates are drawn independently, but they are correlated.": V * np.eye(3),
-        "The noise has the identity as its covariance.": np.eye(3),
-    }
-    require_fit(
-        partial(_fit_normal, draws, mean),
-        V,
-        covariances,
-        "The covariance is right, but the mean is not the least squares fit."
-        if _fit_normal(draws, draws.mean(axis=0), V)
-        else "The covariance is off. The variance of w is known to be 1: do not estimate it.",
-    )
+    for d, n in [(3, 3000), (2, 500)]:
+        Z, w = regression(rng, 5 + d, d)
+        draws = np.array([numbers(draw(Z, w, rng), "beta", (d,)) for _ in range(n)])
+        _require_variety(draws)
+        V = np.linalg.inv(Z.T @ Z)
+        mean, L = V @ Z.T @ w, np.linalg.cholesky(V)
+        require(
+            np.linalg.matrix_rank(draws - draws.mean(axis=0), 1e-6) == d,
+            f"The draws fill fewer than {d} dimensions. Each coordinate needs a normal of its own.",
+        )
+        covariances = {
+            "The noise is multiplied by V. It needs a square root of V.": V @ V,
+            "Z'Z is the precision, not the covariance.": Z.T @ Z,
+            "Your Cholesky factor is transposed. L @ z has the covariance L L'.": L.T @ L,
+            "The coordinates are drawn independently, but they are correlated.": V * np.eye(d),
+            "The noise has the identity as its covariance.": np.eye(d),
+            "The variance of w is known to be 1. Do not estimate it.": V * SQUARES / 5,
+        }
+        require_fit(
+            partial(_fit_normal, draws, mean),
+            V,
+            covariances,
+            "The covariance is right, but the mean is not the least squares fit."
+            if _fit_normal(draws, draws.mean(axis=0), V)
+            else f"With {d} columns, the draws are not normal with the covariance V.",
+        )
 
 
 def gibbs(rng: Generator, answer: Any) -> str:
@@ -144,8 +160,8 @@ def gibbs(rng: Generator, answer: Any) -> str:
     )
     require(
         abs(path[-50:].mean(axis=0)).max() < 5,
-        "From a distant start your chain does not find the posterior. Draw a new w at every step, "
-        "with means from the newest beta.",
+        "From a distant start your chain does not find the posterior. Do tasks 1 and 2 pass? Does "
+        "every step draw a new w, with means from the newest beta?",
     )
     # Chains that start from exact draws must end on exact draws.
     axis, width = np.linspace(-6, 6, 301, retstep=True)
@@ -154,14 +170,16 @@ def gibbs(rng: Generator, answer: Any) -> str:
     firsts, *_, ends = np.stack([run(start, 4) for start in starts], axis=1)
     require(
         np.corrcoef(starts[:, 1], firsts[:, 1])[0, 1] > 0.15,
-        "The first draw has nothing to do with beta0. The chain must start from beta0.",
+        "The first draw has little to do with beta0. It must start from beta0, and keep each step.",
     )
     for j in range(2):
         cdf = np.cumsum(np.bincount(np.searchsorted(axis, grid[:, j]), p))
-        require(
-            draws_fit(ends[:, j], partial(np.interp, xp=axis + width / 2, fp=cdf)),
+        expect_draws(
+            ends[:, j],
+            partial(np.interp, xp=axis + width / 2, fp=cdf),
             "Started in the posterior, your chain leaves it. Do tasks 1 and 2 pass? Each step "
             "draws w given beta, and then beta given that w, both at random.",
+            what=f"beta[{j}] after 4 steps",
         )
     return "It finds the posterior from far away, and then keeps to it."
 
@@ -169,9 +187,6 @@ def gibbs(rng: Generator, answer: Any) -> str:
 def rescale(rng: Generator, answer: Any) -> None:
     draw = function(answer, "rescale(Z, w, rng)")
     Z, w = regression(rng)
-    fit = Z @ np.linalg.pinv(Z) @ w
-    w = fit + 6 * (w - fit) / np.linalg.norm(w - fit)  # residuals far from their usual size
-    rows, squares = len(w), ((w - fit) ** 2).sum()
     draws = np.array([numbers(draw(Z, w, rng), "The new w", w.shape) for _ in range(5000)])
     _require_variety(draws)
     g = draws @ w / (w @ w)
@@ -179,16 +194,18 @@ def rescale(rng: Generator, answer: Any) -> None:
         close(draws, np.outer(g, w)) and g.min() > 0,
         "The new w must be the old one times a single positive number.",
     )
-    require_fit(
-        lambda law: draws_fit(law[0], stats.chi2(law[1]).cdf),
-        (g**2 * squares, rows),
-        {
-            "The factor is the square of what it should be.": (g * squares, rows),
-            "The degrees of freedom are not those of a regression's residuals. How many "
-            "dimensions does w have?": (g**2 * squares, rows - Z.shape[1]),
-            "The Jacobian of polar coordinates is left out.": (g**2 * squares, 1),
-            "Use the residuals of w from its fit, not w itself.": (g**2 * (w @ w), rows),
-            "The factor is upside down.": (squares / g**2, rows),
-        },
+    cdf, rows = stats.chi2.cdf, len(w)
+    expect_draws(
+        g,
+        lambda t: cdf(SQUARES * t * abs(t), rows),
         "The factor has the wrong law. Find the law of the new residual sum of squares.",
+        {
+            "The factor is the square of what it should be.": lambda t: cdf(SQUARES * t, rows),
+            "The degrees of freedom are not those of a regression's residuals. How many "
+            "dimensions does w have?": lambda t: cdf(SQUARES * t**2, rows - Z.shape[1]),
+            "The Jacobian of polar coordinates is left out.": lambda t: cdf(SQUARES * t**2, 1),
+            "Use the residuals of w from its fit, not w itself.": lambda t: cdf(w @ w * t**2, rows),
+            "The factor is upside down.": lambda t: 1 - cdf(SQUARES / t**2, rows),
+        },
+        "the factor",
     )
