@@ -42,6 +42,7 @@ def poisson(fault=None):
         def groups():
             each = y if fault in ("table", "rows") else y.repeat(days)
             log_odds = np.outer(each, np.log(rates)) - rates
+            log_odds = log_odds - 1e9 * (np.arange(len(rates)) > 1) * (fault == "first two")
             z = allocated(log_odds + np.log(weights) * (fault != "weights"), rng, fault)
             size = days if fault == "rows" else np.ones(len(each))
             return np.bincount(z, size, len(rates)), np.bincount(z, size * each, len(rates))
@@ -64,12 +65,15 @@ def gaussian(fault=None, means_first=True):
         power = {"no root": 0, "power": 1}.get(fault, 0.5)
         log_odds = np.log(weights * precisions**power) - precisions * (y[:, None] - means) ** 2 / 2
         z = allocated(log_odds, rng, fault)
+        again = np.bincount(allocated(log_odds, rng, fault), minlength=k)
         n, tau2 = np.bincount(z, minlength=k), tau if fault == "tau" else tau**2
 
         def draw_means(a):
             v = 1 / (1 / tau2 + n * a)
             center = v * (mu0 / tau2 + a * np.bincount(z, y, k))
-            return center + (v if fault == "variance" else v**0.5) * rng.standard_normal(k)
+            return center + (v if fault == "variance" else v**0.5) * rng.standard_normal(
+                1 if fault == "one normal" else k
+            )
 
         def draw_precisions(mu):
             if fault == "group mean":
@@ -85,7 +89,7 @@ def gaussian(fault=None, means_first=True):
         else:
             a = draw_precisions(means)
             mu = draw_means(a)
-        return rng.dirichlet(1 + n), mu, a
+        return rng.dirichlet(1 + (again if fault == "twice" else n)), mu, a
 
     return answer
 
@@ -96,6 +100,13 @@ def switches(rates):
 
 def shuffle(choose):
     return lambda weights, rates, rng: np.array([weights, rates])[:, choose(rng)]
+
+
+def swaps_with_any(rng):
+    order = [0, 1, 2]
+    for i, j in enumerate(rng.integers(3, size=3)):
+        order[i], order[j] = order[j], order[i]
+    return order
 
 
 def best(loss):
@@ -147,6 +158,7 @@ WRONG = [
     (3, poisson("rows"), "its own allocation"),
     (3, poisson("no prior"), "prior's 1"),
     (3, poisson("twice"), "one set of allocations"),
+    (3, poisson("first two"), "Every component can be chosen"),
     (3, poisson("sorted"), "Leave the labels alone"),
     (3, poisson("skip empty"), "empty component"),
     (3, lambda *given: poisson()(*given)[::-1], "weights must come first"),
@@ -154,9 +166,13 @@ WRONG = [
     (3, lambda *given: poisson()(*given[:-1], np.random.default_rng(1)), "keep repeating"),
     (4, lambda r: np.diff(r.argmin(axis=1)).astype(bool).sum(), "smallest rate alone"),
     (4, lambda r: np.diff(np.argsort(r), axis=0).astype(bool).sum(), "step once"),
+    (4, lambda r: switches(r[1:]), "count is off"),
+    (4, lambda r: switches(np.r_[r[-1:], r]), "count is off"),
     (4, lambda r: (r[:, 0] > r[:, 1]).sum(), "out of order"),
     (5, lambda w, r, rng: (rng.permutation(w), rng.permutation(r)), "parted"),
-    (5, shuffle(lambda rng: [2, 1, 0]), "never stay"),
+    (5, shuffle(lambda rng: np.random.default_rng(0).permutation(3)), "same order"),
+    (5, shuffle(lambda rng: np.roll([0, 1, 2], rng.integers(1, 3))), "never stay"),
+    (5, shuffle(swaps_with_any), "equally likely"),
     (5, shuffle(lambda rng: np.roll([0, 1, 2], rng.integers(3))), "equally likely"),
     (5, shuffle(lambda rng: rng.integers(3, size=3)), "exactly once"),
     (6, lambda key, values: np.sort(values), "tears"),
@@ -173,6 +189,8 @@ WRONG = [
     (8, gaussian("group mean"), "current mean"),
     (8, gaussian("variance", means_first=False), "not a variance"),
     (8, gaussian("tau"), "tau is"),
+    (8, gaussian("one normal"), "a normal of its own"),
+    (8, gaussian("twice"), "one set of allocations"),
     (9, lambda p, q: (np.log(q).T @ p).argmax(axis=1), "once"),
     (9, lambda p, q: np.argsort(best(divergence)(p, q)), "inverse"),
     (9, best(lambda p, q: -divergence(p, q)), "sign"),

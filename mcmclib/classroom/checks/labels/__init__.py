@@ -12,8 +12,8 @@ from mcmclib.classroom.checks.labels.sweeps import NO_WEIGHTS, gaussian_sweep, p
 from mcmclib.classroom.judging import (
     NotYet,
     close,
-    counts_fit,
     expect,
+    expect_counts,
     function,
     normalized,
     number,
@@ -28,11 +28,11 @@ def binomial_conditionals(rng: Generator, answer: Any) -> None:
     conditionals = function(answer, "binomial_conditionals(y, trials, z, c, a, b)")
     trials = rng.integers(8, 15, 7)
     y = rng.integers(1, 4, 7)
-    c, a, b = rng.uniform(0.5, 5, (3, 3))
-    for z in (np.array([2, 0, 0, 1, 0, 2, 0]), np.array([1, 0, 0, 1, 0, 1, 0])):
-        n, successes, total = (np.bincount(z, values, 3) for values in (None, y, trials))
+    for k, z in [(3, np.array([2, 0, 0, 1, 0, 2, 0])), (4, np.array([2, 0, 0, 2, 0, 0, 2]))]:
+        c, a, b = rng.uniform(0.5, 5, (3, k))
+        n, successes, total = (np.bincount(z, values, k) for values in (None, y, trials))
         try:
-            given = parts(conditionals(y, trials, z, c, a, b), ("new_c", "new_a", "new_b"), 3)
+            given = parts(conditionals(y, trials, z, c, a, b), ("new_c", "new_a", "new_b"), k)
         except NotYet as hint:
             if n.all():
                 raise
@@ -93,10 +93,11 @@ def allocation_probabilities(rng: Generator, answer: Any) -> None:
 
 def count_switches(rng: Generator, answer: Any) -> None:
     count = function(answer, "count_switches(rates)")
-    for k in (2, 3):
+    for k in (2, 3, 4):
         orders = np.array(list(itertools.permutations(range(k))))
-        visits = np.r_[0, rng.integers(len(orders), size=40)].repeat(rng.integers(1, 4, 41))
-        visits = np.r_[visits, visits[-1], len(orders) - 1, 0]
+        visits = rng.integers(len(orders), size=40).repeat(rng.integers(1, 4, 40))
+        # The first and last steps switch, and for k = 4 so do the two middle rates alone.
+        visits = np.r_[0, -1, visits, 0, 2 % len(orders), 0, -1]
         rates = 1 + orders[visits] + rng.uniform(0, 0.9, (len(visits), k))
         changes = np.diff(np.argsort(rates), axis=0) != 0
         exact = changes.any(axis=1).sum()
@@ -111,10 +112,10 @@ def count_switches(rng: Generator, answer: Any) -> None:
                 "This counts draws that are out of order, not changes of order.": (
                     (visits != 0).sum()
                 ),
-                "With k = 3 this misses the switches that leave the smallest rate alone.": (
+                "This misses the switches that leave the smallest rate alone.": (
                     changes[:, 0].sum()
                 ),
-                "With k = 3 this misses the switches that involve the third component.": (
+                "This misses the switches that involve the third component.": (
                     np.diff(rates[:, 0] < rates[:, 1]).sum()
                 ),
             },
@@ -124,7 +125,7 @@ def count_switches(rng: Generator, answer: Any) -> None:
 def shuffle_labels(rng: Generator, answer: Any) -> None:
     shuffle = function(answer, "shuffle_labels(weights, rates, rng)")
     x = np.array([[0.2, 0.3, 0.5], [4.0, 1.0, 2.0]])
-    draws = np.array([parts(shuffle(*x, rng), ("weights", "rates"), 3) for _ in range(6000)])
+    draws = np.array([parts(shuffle(*x, rng), ("weights", "rates"), 3) for _ in range(20_000)])
     require(
         (np.sort(draws) == np.sort(x)).all(),
         "Return the same weights and the same rates, in that order, each value exactly once.",
@@ -134,10 +135,14 @@ def shuffle_labels(rng: Generator, answer: Any) -> None:
         counts.sum() == len(draws),
         "A weight has been parted from its rate. Apply one permutation to both.",
     )
+    require(counts.max() < len(draws), "Every call gives the same order. Draw it with the rng.")
     require(counts[0] > 0, "The labels never stay as they are. That is a permutation too.")
-    require(
-        counts_fit(counts, np.full(6, 1 / 6)),
-        "The 6 permutations of 3 labels are not equally likely. Draw one with the rng given.",
+    expect_counts(
+        counts,
+        np.full(6, 1 / 6),
+        "The 6 permutations of 3 labels are not equally likely. Here they are numbered from 0, "
+        "in dictionary order.",
+        what="the permutation's number",
     )
 
 

@@ -63,6 +63,19 @@ def _uniform(u: Floats) -> bool:
     return counts_fit([np.bincount(row, minlength=len(shares)) for row in cells], shares)
 
 
+def _independent(u: Floats) -> bool:
+    """Whether the columns are uniform, and each is independent of the next. It is one test."""
+    return _uniform(np.c_[u, np.diff(u) % 1])
+
+
+def _require_weights(weights: Floats, sizes: Floats) -> None:
+    require(
+        _uniform(stats.beta.cdf(weights, 1 + sizes, (1 + sizes).sum() - 1 - sizes)),
+        f"With k = 4, and groups that must have the sizes {sizes.astype(int).tolist()}, the new "
+        "weights have the wrong law. Every component can be chosen, and an empty one still counts.",
+    )
+
+
 def _splits(frequencies: Any, odds: Floats, whole_rows: bool = False) -> tuple[Floats, Floats]:
     """Every way to share the rows between two components, as (ways, rows, 2), and its chance."""
     p = odds[:, 0] / odds.sum(axis=1)
@@ -132,11 +145,14 @@ def poisson_sweep(rng: Generator, answer: Any) -> str:
             "each group's number of days and its total count.",
         )
 
-    start = np.array([[0.5, 0.3, 0.2], [2.0, 3.0, 500.0]])  # the third will be empty
-    draws = _repeat(lambda: sweep(y, days, *start, a, b, rng), names, start, 300)
+    y, start = np.array([0, 2, 90]), np.array([[0.4, 0.3, 0.2, 0.1], [1.5, 400, 80, 500]])
+    draws = _repeat(lambda: sweep(y, days, *start, a, b, rng), names, start, 500)
+    groups = days[:, None] * np.eye(4)[[0, 0, 2]]
+    _require_weights(draws[:, 0], groups.sum(axis=0))
     require(
-        _uniform(stats.gamma.cdf(draws[:, 1, 2], a, scale=1 / b)),
-        "With k = 3, an empty component gets the wrong rate. What is its conditional law?",
+        _independent(stats.gamma.cdf(draws[:, 1] * (b + groups.sum(axis=0)), a + y @ groups)),
+        "With k = 4 and two empty components, the new rates have the wrong law. Each needs a draw "
+        "of its own. What is the conditional law of an empty one?",
     )
 
     # One large count, which either component may take, ties the weights closely to the rates.
@@ -155,7 +171,7 @@ def poisson_sweep(rng: Generator, answer: Any) -> str:
 def gaussian_sweep(rng: Generator, answer: Any) -> str:
     """Judge the allocations on data that overlap, and the rest on well separated data."""
     sweep = function(answer, "gaussian_sweep(y, weights, means, precisions, prior, rng)")
-    names, prior = ("weights", "means", "precisions"), (1.0, 2.0, 1.5, 0.5)
+    names, prior = ("weights", "means", "precisions"), (1.8, 2.5, 1.5, 0.6)
 
     y = np.array([-0.4, 0.0, 0.3, 0.5, 1.1, 2.5])
     start = np.array([[0.3, 0.7], [0.0, 0.5], [9.0, 0.25]])
@@ -189,9 +205,17 @@ def gaussian_sweep(rng: Generator, answer: Any) -> str:
     )
 
     y = np.array([-6.3, -5.2, -5.6, 7.0, 7.9])
-    start = np.array([[0.4, 0.4, 0.2], [-4.0, 6.0, 60.0], [4.0, 2.0, 1.0]])
+    start = np.array([[0.4, 0.3, 0.2, 0.1], [-4, 60, 6, -70], [4, 0.5, 2, 3]])
     draws = _repeat(lambda: sweep(y, *start, prior, rng), names, start, SWEEPS)
-    _judge_components(y, np.eye(3)[[0, 0, 0, 1, 1]], start, draws, prior)
+    groups = np.eye(4)[[0, 0, 0, 2, 2]]
+    _require_weights(draws[:, 0], groups.sum(axis=0))
+    _judge_components(y, groups, start, draws, prior)
+
+    # Whichever component takes this observation gets the larger mean, and a Beta(2, 1) weight.
+    y, start = np.array([1000.0]), np.array([[0.5, 0.5], [1000, 1000], [4, 4]])
+    draws = _repeat(lambda: sweep(y, *start, prior, rng), names, start, 500)
+    heavier, higher = draws[:, :2].argmax(axis=2).T
+    require(hits_fit((heavier == higher).sum(), len(draws), 3 / 4), TOGETHER)
     return "The weights, means and precisions all have their exact conditional laws."
 
 
@@ -203,10 +227,10 @@ def _judge_components(
 
     def precision_fits(law: Callable[[Floats], Any], mu: Floats) -> bool:
         shape, rate = law((groups * (y[:, None] - mu[..., None, :]) ** 2).sum(axis=-2))
-        return _uniform(stats.gamma.cdf(precisions[1] * rate, shape))
+        return _independent(stats.gamma.cdf(precisions[1] * rate, shape))
 
     def mean_fits(law: Callable[[Floats], Any], a: Floats) -> bool:
-        return _uniform(stats.norm.cdf(means[1], *law(a)))
+        return _independent(stats.norm.cdf(means[1], *law(a)))
 
     def gamma(squares: Floats) -> Any:
         return beta + n / 2, beta * sigma0**2 + squares / 2
@@ -243,8 +267,8 @@ def _judge_components(
                     beta * sigma0 + ss / 2,
                 ),
             },
-            "The precisions have the wrong law. Measure the squares from the component's current "
-            "mean, let an empty component draw from its prior, and return precisions, not sds.",
+            "The precisions have the wrong law. Are the squares measured from the component's "
+            "current mean? Does an empty one draw from its prior? Are they precisions, not sds?",
         )
     diagnose(
         lambda law: any(mean_fits(law, a) for a in precisions),
@@ -254,5 +278,5 @@ def _judge_components(
             "The conditional law of a mean leaves out mu0.": partial(normal, mu0=0),
         },
         "The means have the wrong law. Precisions add: the prior's, and one for each observation "
-        "in the group. An empty component draws from its prior.",
+        "in the group. Each mean needs a normal of its own, and an empty one draws from its prior.",
     )
