@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 from scipy.special import exp1
+from scipy.stats import triang, uniform
 
 from mcmclib._compile.states import Floats
 from mcmclib.classroom.judging import (
-    NotYet,
-    counts_fit,
-    draws_fit,
     expect,
+    expect_counts,
     expect_draws,
     function,
     number,
@@ -62,7 +61,8 @@ def stepping_out(rng: Generator, answer: Any) -> str:
         "and its length is width. Compare log_target with level itself, before each step.",
     )
     require(np.ptp(left) > TINY, "The first interval is always in one place. Place it at random.")
-    require(uniform_fit(right), "x should be uniformly placed in the first interval.")
+    placed = "x should be uniformly placed in the first interval."
+    expect_draws(right, uniform(0, 1).cdf, placed, what="(right - x) / width")
 
     for limit in (1, 4):
         left, right = ends([(-50, 50)], limit, 1500)
@@ -76,10 +76,12 @@ def stepping_out(rng: Generator, answer: Any) -> str:
             "In a very long slice the interval should grow to max_steps widths, and yours fell "
             "short. The two ends have max_steps - 1 steps between them.",
         )
-    require(
-        counts_fit(np.bincount(np.floor(-left).astype(int), minlength=4), np.full(4, 1 / 4)),
-        "The steps are not split as they should be. The number allowed on the left is random, "
-        "and every value from 0 to max_steps - 1 is as likely.",
+    expect_draws(
+        -left,
+        uniform(0, 4).cdf,
+        "The steps are not split as they should be. The number allowed on the left has a random "
+        "draw of its own, and every value from 0 to max_steps - 1 is as likely.",
+        what="(x - left) / width",
     )
 
     left, right = ends([(-9, -4), (-2.3, 3.6), (5, 9)], 10**9, 200)
@@ -92,11 +94,14 @@ def stepping_out(rng: Generator, answer: Any) -> str:
         "An end went on past the first point that was outside the slice. It should stop there.",
     )
 
-    left, right = ends([(-TINY, 50)], 4, 600)
-    require(
-        counts_fit(np.bincount(np.minimum(right.astype(int), 3), minlength=4), np.full(4, 1 / 4)),
-        "Steps that one end does not need must go unused. Do not hand them to the other end.",
-    )
+    for side, piece in enumerate([(-50, TINY), (-TINY, 50)]):
+        expect_draws(
+            abs(ends([piece], 3, 600)[side]),
+            uniform(0, 3).cdf,
+            "When one end stops at once, the other has the wrong law. Steps that one end does not "
+            "need must go unused.",
+            what="the other end's distance from x in widths",
+        )
     return "The interval is placed at random, stops at the slice's ends, and keeps to its limit."
 
 
@@ -118,7 +123,7 @@ def shrinkage(rng: Generator, answer: Any) -> str:
     y = draws(_plateaus((4, 5)), 4.1, 3, 9, 1500)
     expect_draws(
         y,
-        lambda t: np.clip(t - 4, 0, 1),
+        uniform(4, 1).cdf,
         "When the slice is one interval, the new point should be uniform on it. Draw uniformly "
         "between the current ends, and after a miss move one end to the miss, no farther.",
         what="the new point",
@@ -126,14 +131,16 @@ def shrinkage(rng: Generator, answer: Any) -> str:
     for x in (4.5, 6.5):
         y = draws(_plateaus((4, 5), (6, 7)), x, 4, 7, 1500)
         away = int((abs(y - x) > 1).sum())
-        counts = [away, len(y) - away]
-        if not counts_fit(counts, [1 / 3, 2 / 3]):
-            require(
-                not counts_fit(counts, [1 / 2, 1 / 2]),
-                "The interval does not seem to shrink. That is valid, but hopeless when it is "
-                "far too wide. Each miss should become one of its ends.",
-            )
-            raise NotYet("With a gap in the slice, a miss should cut off the side away from x.")
+        expect_counts(
+            [len(y) - away, away],
+            [2 / 3, 1 / 3],
+            "With a gap in the slice the law is wrong. A miss should cut off the side away from x.",
+            {
+                f"The interval does not seem to shrink from the {'right' if x < 5 else 'left'}. "
+                "Each miss should become one of its ends.": [1 / 2, 1 / 2]
+            },
+            "the number of gaps crossed",
+        )
     draws(_plateaus((4, 5)), 4.1, -1e9, 1e9, 20)
     return "It gives the right law with and without a gap, and copes with a huge interval."
 
@@ -164,11 +171,12 @@ def whole_step(rng: Generator, answer: Any) -> str:
         "log_target(x). Draw it once, and use the same level in both stages.",
         what="the state after x = 1",
     )
-    y = draws(_plateaus((-3, 3)), 0.0, 0.5, 4)
-    require(
-        draws_fit(y / 2, lambda t: 0.5 + t - t * abs(t) / 2) and abs(y).max() < 2,
-        "The law is wrong when the limit is reached. Pass width and max_steps on to a step_out "
-        "that passes its own check.",
+    expect_draws(
+        draws(_plateaus((-3, 3)), 0.3, 0.6, 2),
+        triang(0.5, 0.3 - 1.2, 2.4).cdf,
+        "The law is wrong when the limit is reached. Are width and max_steps passed on, to a "
+        "step_out that passes its own check?",
+        what="the state after x = 0.3",
     )
     return "One step has the exact law, both when the limit is reached and when it is not."
 
@@ -334,7 +342,7 @@ def chord(rng: Generator, answer: Any) -> None:
                 ),
             },
         )
-    parallel = "A wall that is parallel to u sets no limit on t. Leave such rows out."
+    parallel = "With u along an axis the chord is off. Walls parallel to u set no limit on t."
     for u in np.vstack([np.eye(d), -np.eye(d)]):
         found = numbers(find(A, b, x, u), "The pair (low, high)", (2,), infinite=parallel)
         expect(found, _exact_chord(A, b, x, u), parallel)
@@ -369,13 +377,15 @@ def hit_and_run(rng: Generator, answer: Any) -> str:
             uniform_fit(angle / np.pi)
             and uniform_fit(off_axis / (np.pi / 4))
             and (d == 2 or uniform_fit(u[:, -1])),  # Archimedes' theorem
-            "The direction is not uniform on the sphere. A point in a cube favors the corners, "
-            "and uniform angles favor the poles. Which law looks the same in every direction?",
+            "The direction is not uniform on the sphere. Two usual causes are a point in a cube, "
+            "and uniform angles. Which law looks the same in every direction?",
         )
         low, high = np.transpose([_exact_chord(A, b, x, direction) for direction in u])
-        require(
-            uniform_fit((t - low) / (high - low)),
+        expect_draws(
+            (t - low) / (high - low),
+            uniform.cdf,
             "The point is not uniform on its chord. Use the whole chord, on both sides of x.",
+            what="the share of the way along the chord",
         )
     return "The direction is uniform on the sphere, and the point is uniform on the chord."
 

@@ -17,7 +17,7 @@ def stepper(fault=None):
         position = m * rng.random()  # of x in the window, in widths
         first = {"even": (m - 1) // 2, "never all left": int(position * (m - 1) / m)}
         budget = first.get(fault, int(position))
-        offset = 0.5 if fault == "centered" else position % 1
+        offset = {"centered": 0.5, "one uniform": position / m}.get(fault, position % 1)
         ends, spare = [x - offset * w, x + (1 - offset) * w], m - 1 + (fault == "one more")
         for side, sign in enumerate((-1, 1)):
             allowed = {"no limit": 10**9, "one step": min(1, budget if side == 0 else spare)}
@@ -29,6 +29,10 @@ def stepper(fault=None):
         return ends
 
     return step_out
+
+
+def mirrored(step_out):
+    return lambda f, x, *rest: -np.flip(step_out(lambda y: f(-y), -x, *rest))
 
 
 def shrinker(fault=None):
@@ -122,6 +126,8 @@ def test_other_right_answers_pass(task, given):
         (1, [stepper("centered")], "at random"),
         (1, [stepper("even")], "not split"),
         (1, [stepper("never all left")], "not split"),
+        (1, [stepper("one uniform")], "draw of its own"),
+        (1, [mirrored(stepper("handed on"))], "go unused"),
         (1, [stepper("one more")], "counts as one"),
         (1, [stepper("no limit")], "counts as one"),
         (1, [stepper("one step")], "fell short"),
