@@ -11,16 +11,16 @@ from scipy import stats
 
 from mcmclib._compile.states import Floats
 from mcmclib.classroom.judging import (
-    NotYet,
     close,
-    counts_fit,
     diagnose,
     expect,
+    expect_counts,
     expect_draws,
     function,
     number,
     numbers,
     require,
+    require_fit,
 )
 from mcmclib.models import HardDisks
 from mcmclib.sampling import sample
@@ -77,7 +77,7 @@ def wraparound(rng: Generator, answer: Any) -> None:
             ),
         },
     )
-    for a, b in [(x, y[0]), (x[:5, np.newaxis], y)]:
+    for a, b in [(x, y[0]), (x[0], y), (x[:5, np.newaxis], y)]:
         what = f"With shapes {a.shape} and {b.shape}, combining only the last axis, the result"
         exact = distance(a, b)
         expect(numbers(student(a, b), what, exact.shape), exact, f"{what} is wrong.")
@@ -112,7 +112,7 @@ def lattice(rng: Generator, answer: Any) -> None:
 def sweep(rng: Generator, answer: Any) -> str:
     student = function(answer, "sweep(x, diameter, step, rng)")
     _judge_sweep(lambda x, diameter, step: student(x, diameter, step, rng), rng)
-    return "Its moves are uniform, it makes no overlap, and two disks accept at the exact rate."
+    return "Its moves look uniform, it made no overlap, and two disks accept at the right rate."
 
 
 def _judge_sweep(student: Sweep, rng: Generator) -> None:
@@ -135,8 +135,8 @@ def _proposals(sweep: Sweep) -> None:
     """With nothing in the way, the moves are the proposals."""
     require(
         (sweep(SPARSE, 0.05, 0.01) != SPARSE).any(),
-        "With short steps no disk moves, though none is near another. A disk's own old place is "
-        "no obstacle, and an accepted move must be stored.",
+        "With short steps no disk moves, though none is near another. Is a disk's own old place "
+        "taken for an obstacle, the test for overlap reversed, or the move not stored?",
     )
     step = 0.1
     after = np.array([sweep(SPARSE, 0.05, step) for _ in range(500)])
@@ -144,7 +144,7 @@ def _proposals(sweep: Sweep) -> None:
     moved = (np.abs(moves) > 1e-12).any(axis=2)
     require(
         not np.isin(after, [0, 1]).any(),
-        "Some disks stop at an edge. There are no walls: they should wrap around.",
+        "Some disks end exactly on an edge. There are no walls: a move should wrap around.",
     )
     require(
         moved.all(),
@@ -153,16 +153,16 @@ def _proposals(sweep: Sweep) -> None:
     )
     require(
         len(np.unique(moves[:, 0, 0])) > 400,
-        "Every sweep makes the same moves. Use the rng that is passed in, and do not seed it.",
+        "The same moves come up again and again. Draw from the whole square, with the rng that "
+        "is passed in, and do not seed it.",
     )
+    # Among independent moves, 0.3 is over six standard errors. A constant column gives NaN.
+    tied = np.triu(np.abs(np.corrcoef(moves.reshape(len(moves), -1).T)) > 0.3, 1)
     require(
-        not np.allclose(moves[..., 0], moves[..., 1]),
-        "The disks move only along a diagonal. Draw a separate number for each coordinate.",
+        not tied[0, 1],
+        "The moves favor a diagonal. Draw a separate number for each coordinate.",
     )
-    require(
-        not np.allclose(moves[:, 0], moves[:, 1]),
-        "All the disks make the same move. Draw a new one for each.",
-    )
+    require(not tied.any(), "The moves of different disks are related. Draw a new one for each.")
     expect_draws(
         moves,
         stats.uniform(-1, 2).cdf,
@@ -197,8 +197,8 @@ def _crowd(sweep: Sweep) -> None:
         )
         require(
             hit_old,
-            "Two disks moved into the same space. Test each move against the newest positions, "
-            "not those from before the sweep.",
+            "Two disks moved into the same space, though neither hit the old place of another. "
+            "Test each move against the newest positions.",
         )
     require(
         not len(across_edge),
@@ -226,13 +226,16 @@ def _two_disks(sweep: Sweep, rng: Generator) -> None:
     )
     require(
         distance(y[:, 0], y[:, 1]).min() >= diameter * (1 - 1e-9),
-        "Two large disks overlap after long moves. Wrap a proposal around before testing it.",
+        "Two large disks overlap after long moves. Is a proposal wrapped around before it is "
+        "tested, and is every other disk tested, with the wraparound distance?",
     )
     free = 1 - np.pi * diameter**2
-    require(
-        counts_fit(np.bincount(moved, minlength=3), stats.binom.pmf([0, 1, 2], 2, free)),
+    expect_counts(
+        np.bincount(moved, minlength=3),
+        stats.binom.pmf([0, 1, 2], 2, free),
         "With two disks, the wrong share of moves is accepted. Each disk gets exactly one try, "
         "which succeeds unless the other disk is in the way.",
+        what="the number of disks that moved",
     )
 
 
@@ -259,13 +262,13 @@ def settling(rng: Generator, mean_nearest: Any, settled_after: Any) -> None:
     sweeps, typical = number(settled_after, "settled_after"), _settling_time()
     require(
         sweeps >= typical / 2.5,
-        "settled_after is too early. The steep drop is over by then, but the average of many "
-        "chains is still well outside the band. Is your long-run sd inflated by the first sweeps?",
+        "settled_after is too early: the average of many chains is still outside the band. Did "
+        "you stop at the end of the steep drop, or keep the first sweeps in your long-run sd?",
     )
     require(
         sweeps <= typical * 2.5,
-        "settled_after is too late. Count sweeps, not moves, and use the sd of the quantity in "
-        "one chain, not the standard error of an average.",
+        "settled_after is too late. Did you count moves for sweeps, or take the standard error "
+        "of an average for the sd of the quantity in one chain?",
     )
 
 
@@ -311,7 +314,7 @@ def fixed_neighbors(rng: Generator, six_neighbors: Any, fast_sweep: Any) -> None
     y = numbers(student(x, neighbors, 0.05, 0.001, rng), "The new arrangement", x.shape)
     require(
         (y[:2] != x[:2]).all(),
-        "fast_sweep is a correct sweep, but it looks at disks that are not in neighbors[i].",
+        "fast_sweep passes as a sweep, but it looks at disks that are not in neighbors[i].",
     )
 
 
@@ -350,37 +353,33 @@ def largest_gap(rng: Generator, largest_gaps: Any, power: Any) -> None:
 
 def measured_pressure(rng: Generator, radial_distribution: Any, pressure: Any) -> None:
     student = function(radial_distribution, "radial_distribution(x, edges)")
-    n, edges = 40, np.array([0.05, 0.1, 0.2, 0.25, 0.4, 0.5])
-    x, (i, j) = rng.random((n, 2)), np.triu_indices(n, 1)
-    counts = np.histogram(distance(x[i], x[j]), edges)[0]
-    expected = len(i) * np.pi * np.diff(edges**2)
-    g = counts / expected
-    expect(
-        numbers(student(x, edges), "g", g.shape),
-        g,
-        "radial_distribution is off. Independent points should give about 1 in every ring. A "
-        "pair falls in a ring with probability equal to its area, and rings may differ in width.",
-        {
-            "These are the counts. Divide by what independent points would give.": counts,
-            "Each pair is counted twice, but expected once.": 2 * g,
-            "Each pair is counted once, but expected twice.": g / 2,
-            "Nearly: N points make fewer than N²/2 pairs.": g * (n - 1) / n,
-            NO_WRAP: np.histogram(_flat(x[i], x[j]), edges)[0] / expected,
-        },
-    )
+    for n, radii in [(40, [0.05, 0.1, 0.2, 0.25, 0.4, 0.5]), (27, [0, 0.15, 0.35])]:
+        x, (i, j), edges = rng.random((n, 2)), np.triu_indices(n, 1), np.array(radii)
+        counts = np.histogram(distance(x[i], x[j]), edges)[0]
+        expected = len(i) * np.pi * np.diff(edges**2)
+        g = counts / expected
+        expect(
+            numbers(student(x, edges), "g", g.shape),
+            g,
+            "radial_distribution is off. Independent points should give about 1 in every ring. A "
+            "pair falls in a ring with probability equal to its area, and widths may differ.",
+            {
+                "These are the counts. Divide by what independent points would give.": counts,
+                "Each pair is counted twice, but expected once.": 2 * g,
+                "Each pair is counted once, but expected twice.": g / 2,
+                "Nearly: N points make fewer than N²/2 pairs.": g * (n - 1) / n,
+                "Each disk is paired with itself.": g + (edges[:-1] == 0) * n / 2 / expected,
+                NO_WRAP: np.histogram(_flat(x[i], x[j]), edges)[0] / expected,
+            },
+        )
     given, z = number(pressure, "pressure"), _loose_pressure()
-    if not close(given, z, 0.03):
-        contact = (z - 1) / (2 * HardDisks(2, 6).packing_fraction)
-        require(
-            not close(given, contact, 0.04),
-            "pressure is near g at contact, or z - 1. Put g into the whole formula.",
-        )
-        require(
-            not 0.6 * z < given < z,
-            "pressure is too low. g falls steeply, so a ring's average is below the value at "
-            "contact: extrapolate, from narrow rings that begin at the diameter.",
-        )
-        raise NotYet("pressure is off by more than 3%. Check nu, the burn-in and the formula.")
+    require_fit(
+        lambda value: close(given, value, 0.03),
+        z,
+        {"pressure is near z - 1, or g at contact. Put g into the whole formula.": z - 1},
+        f"pressure is over 3% too {'high' if given > z else 'low'}. Check nu, the burn-in and the "
+        "formula, and that you extrapolate to contact, from narrow rings that begin there.",
+    )
 
 
 @cache

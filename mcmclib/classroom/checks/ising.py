@@ -7,19 +7,20 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import expit, log_softmax, softmax
+from scipy.special import expit, log_softmax, softmax, stirling2
 
 from mcmclib import diagnostics
 from mcmclib._compile.states import Floats
 from mcmclib.classroom.judging import (
-    counts_fit,
     diagnose,
     expect,
+    expect_counts,
     function,
     hits_fit,
     number,
     numbers,
     require,
+    require_fit,
 )
 from mcmclib.models import Ising
 from mcmclib.sampling import sample
@@ -29,6 +30,7 @@ NO_COUPLING = "The coupling J has been left out."
 OPEN_EDGES = "The lattice does not wrap round. Sites on an edge have neighbors on the far edge."
 ENDLESS = "Can a site that is in the cluster join it again?"
 TWICE = "Each bond is counted twice, once from each end."
+COLD = 0.05  # a temperature at which every chance is 0 or 1, up to rounding
 
 
 def _as_lattice(value: Any, x: Any) -> Any:
@@ -65,15 +67,15 @@ class _SmallLattice:
     ) -> None:
         """Short chains from exact draws must end in exact draws. `size` is (chains, steps)."""
         chains, steps = size
-        if not self._fit(self._ends(step, log_weights, chains, steps, rng), log_weights):
-            # Longer chains forget the right law, and show which one they have instead.
-            ends = self._ends(step, log_weights, chains // 5, 5 * steps, rng)
-            right = log_softmax(log_weights)[ends].sum()
-            diagnose(
-                lambda wrong: log_softmax(wrong)[ends].sum() > right and self._fit(ends, wrong),
-                mistakes,
-                otherwise,
-            )
+
+        def keeps(law: Floats) -> bool:
+            return self._fit(self._ends(step, law, chains, steps, rng), law)
+
+        if not keeps(log_weights):
+            # Longer chains drift toward their own law. Try the two that explain their ends best.
+            ends = self._ends(step, log_weights, chains // 10, 5 * steps, rng)
+            ranked = sorted(mistakes, key=lambda hint: -log_softmax(mistakes[hint])[ends].sum())
+            diagnose(keeps, {hint: mistakes[hint] for hint in ranked[:2]}, otherwise)
 
     def _ends(
         self,
@@ -104,8 +106,8 @@ class _SmallLattice:
 
 def conditional(rng: Generator, answer: Any) -> None:
     prob_up = function(answer, "prob_up(z, T, J, B)")
-    sums, T = np.arange(-4, 5, 2), 2.5
-    for J, B in [(0.7, 0.4), (-1.2, -0.3)]:
+    sums = np.arange(-4, 5, 2)
+    for T, J, B in [(2.5, 0.7, 0.4), (1.7, -1.2, -0.3)]:
         h = (J * sums + B) / T
         expect(
             [number(prob_up(int(z), T, J, B), "The probability") for z in sums],
@@ -151,7 +153,7 @@ def energies(rng: Generator, energy: Any, energy_change: Any) -> None:
     total = function(energy, "energy(x, J, B)")
     signature = "energy_change(x, i, j, J, B)"
     change = function(energy_change, signature)
-    for size, J, B in [(4, 0.7, 0.3), (5, -1.3, -0.45)]:
+    for size, J, B in [(4, 0.7, 0.3), (5, -1.3, -0.45), (2, 1.6, 0.2)]:
         xs = rng.choice([-1, 1], (8, size, size), p=[0.3, 0.7])
         bonds, spins = -(size**2) * Ising(size, 1).energy(xs), xs.sum(axis=(1, 2))
         H = -J * bonds - B * spins
@@ -188,27 +190,22 @@ def energies(rng: Generator, energy: Any, energy_change: Any) -> None:
             },
         )
     y = x.copy()
-    function(energy_change, signature, copies=False)(y, 1, 2, J, B)
+    function(energy_change, signature, copies=False)(y, 1, 0, J, B)
     require(np.array_equal(x, y), "energy_change flips the spin. It must leave x as it is.")
 
 
 def sweep(rng: Generator, answer: Any) -> str:
     step = function(answer, "sweep(x, T, J, B, rng)")
-    up = np.ones((20, 20), int)
-    flipped = np.mean([_as_lattice(step(up, 1e6, 1.0, 0.0, rng), up) < 0 for _ in range(10)])
-    require(
-        flipped > 0.2,  # random sites give 0.43 by Metropolis and 0.32 by the heat bath
-        f"At a huge temperature your sweep flipped only {flipped:.1%} of a 20 x 20 lattice. "
-        "It must make L * L updates, all over the lattice, with L taken from x.",
-    )
     lattice = _SmallLattice()
-    for T, J, B in [(2.5, 0.7, 0.3), (4.0, -1.4, -1.5)]:
+    for T, J, B in [(1.3, 0.35, 0.15), (4.0, -1.4, -1.5)]:
         bonds, spins = J * lattice.bonds / T, B * lattice.spins / T
         mistakes = {
             "This samples twice the temperature. Is a factor 2 missing?": (bonds + spins) / 2,
             "This samples half the temperature. Is there a factor 2 too many?": 2 * (bonds + spins),
             "Your chain prefers high energies. Check the sign in the exponent.": -(bonds + spins),
             "The temperature has been left out.": T * (bonds + spins),
+            "The energy is multiplied by T. Divide it by T.": T**2 * (bonds + spins),
+            "The logarithm is to base 10. Use the natural one.": math.log(10) * (bonds + spins),
             "The field has the wrong sign.": bonds - spins,
             "Your chain takes no notice of the energy. Is every flip accepted?": 0 * bonds,
             NO_FIELD: bonds,
@@ -220,20 +217,45 @@ def sweep(rng: Generator, answer: Any) -> str:
             bonds + spins,
             mistakes,
             f"Your sweep does not keep Boltzmann's law at T = {T}, J = {J}, B = {B}. Each update "
-            "needs a new random number and the neighbors as they are now, and a rejected flip "
-            "counts as an update.",
+            "needs a new random number, all four neighbors as they are now, and the right chance "
+            "of a flip. A rejected flip counts as an update.",
             rng,
             (1200, 3),
         )
-    x, met = np.tile([1, -1], (4, 2)), set()
-    for _ in range(50):
-        x = _as_lattice(step(x, 3.0, 1.0, 0.0, rng), x)
-        met.add(float(Ising(4, 1).energy(x)))
+    for L in (5, 2):
+        _require_random_sites(step, L, rng)
+    board = (-1) ** np.indices((12, 12)).sum(axis=0)
+    cold = [_as_lattice(step(board, COLD, 1.0, 0.5, rng), board) for _ in range(8)]
     require(
-        met != {0.0},
-        "Your sweep keeps the law, but from stripes it is trapped. Pick the sites at random.",
+        np.ptp(cold, axis=0).any(),
+        "Near T = 0, where only the order of the updates is left to chance, every sweep gave the "
+        "same result. Pick the sites at random: a fixed order can trap the chain.",
     )
-    return "It keeps Boltzmann's law, with a field and with either sign of J."
+    return "It picks its sites at random, and kept Boltzmann's law on 4 x 4 spins in two settings."
+
+
+def _require_random_sites(step: Callable[..., object], L: int, rng: Generator) -> None:
+    """In a huge field, the spins that turn up are those that the sweep visits. Two tests."""
+    down, N, runs = np.full((L, L), -1), L * L, 400
+    visited = np.array(
+        [_as_lattice(step(down, 1.0, 1.0, 40.0, rng), down) > 0 for _ in range(runs)]
+    )
+    if visited.all():  # each site once, which will do if the order is random
+        return
+    where = f"On {L} x {L} spins that are down, a huge field turns up each site that is picked. "
+    shares = visited.mean(axis=0)
+    require(
+        hits_fit(visited.sum(axis=0).ravel(), runs, np.full(N, 1 - (1 - 1 / N) ** N)),
+        where + f"Your sweep turned some in {shares.min():.0%} of the tries and some in "
+        f"{shares.max():.0%}. It must make L * L updates, each at a site picked uniformly from "
+        "all the rows and columns, with L taken from x.",
+    )
+    expect_counts(
+        np.bincount(visited.sum(axis=(1, 2)), minlength=N + 1),
+        [math.perm(N, k) * stirling2(N, k, exact=True) / N**N for k in range(N + 1)],
+        where + "Their number does not fit L * L independent picks.",
+        what="the number of spins that turned up",
+    )
 
 
 def enumeration(rng: Generator, answer: Any) -> None:
@@ -275,7 +297,7 @@ def _magnetizations() -> Any:
 
 def magnetization_curve(rng: Generator, abs_m: Any) -> None:
     given = numbers(abs_m, "abs_m", (len(TEMPERATURES),))
-    require(given.max() <= 1, "abs_m is above 1. m is the mean of the spins, not their sum.")
+    require(given.max() <= 1, "abs_m is above 1, which a mean of spins cannot be.")
     means, errors = _magnetizations()
     allowed = 5 * np.hypot(errors, LARGEST_ERROR)
     if (off := np.abs(given - means) > allowed).any():
@@ -321,44 +343,59 @@ def critical_point(rng: Generator, binder: Any, critical_estimate: Any) -> None:
     )
 
 
+def _patches(x: Floats, wrap: bool = True, steps: int = 64) -> Floats:
+    """Row k marks the sites that can be reached from site k in so many steps over equal spins."""
+    sites = np.argwhere(x)
+    gaps = abs(sites[:, None] - sites)
+    near = (np.minimum(gaps, len(x) - gaps) if wrap else gaps).sum(axis=2) <= 1
+    return np.sign(np.linalg.matrix_power(1.0 * near * (x.ravel() == x.reshape(-1, 1)), steps))
+
+
 def wolff(rng: Generator, answer: Any) -> str:
     step, T = function(answer, "wolff_step(x, T, rng)", budget=10_000, endless=ENDLESS), 3.0
 
-    def one_cluster(x: Any) -> Any:
-        y = _as_lattice(step(x, T, rng), x)
-        require((y != x).any(), "A step flipped nothing. The first site always flips, once.")
+    def cluster(x: Floats, T: float) -> Floats:
+        flipped = np.ravel(_as_lattice(step(x, T, rng), x) != x)
+        require(flipped.any(), "A step flipped nothing. The first site always flips, once.")
         require(
-            len(np.unique(x[y != x])) == 1,
+            np.ptp(x.ravel()[flipped]) == 0,
             "A step flipped both up and down spins. Only agreeing neighbors may join the cluster.",
         )
-        return y
+        return flipped
 
+    cold = [(x, cluster(x, COLD)) for x in rng.choice([-1, 1], (60, 7, 7))]
+    where = f"At T = {COLD}, p is 1, so a step must flip a whole connected patch of equal spins. "
+    require_fit(
+        lambda rule: all((_patches(x, *rule) == seen).all(axis=1).any() for x, seen in cold),
+        (),
+        {
+            OPEN_EDGES: (False,),
+            "The cluster stops at the neighbors of its first site. Each site that joins must "
+            "have its own bonds tried.": (True, 1),
+            where + "Yours flips one site. Is a bond locked with probability 1 - p, or does a "
+            "site that joins not get flipped?": (True, 0),
+        },
+        where + "Yours did not. Look at p, at the list of the four neighbors, and at whether the "
+        "cluster grows from every site that joins.",
+    )
     lattice = _SmallLattice()
-    for x in lattice.states[rng.integers(len(lattice.states), size=200)]:
-        one_cluster(x)
-    p = -math.expm1(-2 / T)
-    mistakes = {
-        "Too few bonds are locked. Is the 2 missing from p?": lattice.bonds / (2 * T),
-        "Bonds are locked with probability 1 - p, not p.": -math.log(p) / 2 * lattice.bonds,
-        OPEN_EDGES: lattice.open_bonds / T,
-    }
     lattice.require_invariant(
         lambda x: step(x, T, rng),
         lattice.bonds / T,
-        mistakes,
-        "Your step does not keep Boltzmann's law. Every bond from the cluster to an agreeing site "
-        "gets exactly one try: a site that one bond fails to bring in may still join by another.",
+        {"Too few bonds are locked. Is the 2 missing from p?": lattice.bonds / (2 * T)},
+        f"Your step does not keep Boltzmann's law at T = {T}. Check p, and that every bond from "
+        "the cluster to an agreeing site gets exactly one try, with a new random number: a site "
+        "that one bond fails to bring in may still join by another.",
         rng,
         (2000, 5),
     )
     # No neighbors agree on a checkerboard, so the cluster is its first site.
     board = (-1) ** np.indices((6, 6)).sum(axis=0)
-    firsts = sum(one_cluster(board) != board for _ in range(720))
-    require(
-        np.sum(firsts) == 720 and counts_fit(np.ravel(firsts), np.full(36, 1 / 36)),
-        "Grow one cluster, from a site picked uniformly from the whole lattice, of any size.",
-    )
-    return "It flips one cluster, and keeps Boltzmann's law."
+    firsts = np.sum([cluster(board, T) for _ in range(720)], axis=0)
+    hint = "Grow one cluster, from a site picked uniformly from the whole lattice, of any size."
+    require(firsts.sum() == 720, hint)
+    expect_counts(firsts, np.full(36, 1 / 36), hint, what="the first site, counted along the rows,")
+    return "It flips one cluster from a random site, and kept Boltzmann's law on 4 x 4 spins."
 
 
 @cache

@@ -124,6 +124,7 @@ def test_other_sweeps_pass():
         (make_sweep(tries=2), "one try"),
         (make_sweep(order=lambda n, rng: rng.integers(n, size=n)), "every disk"),
         (make_sweep(move=lambda s, rng: rng.uniform(-s, s)), "diagonal"),
+        (make_sweep(move=lambda s, rng: rng.uniform(-s, s) * np.array([1, -1])), "diagonal"),
         (make_sweep(move=lambda s, rng: s * rng.random(2)), "up and to the right"),
         (make_sweep(move=lambda s, rng: s * (rng.random(2) - 0.5)), "half as long"),
         (make_sweep(move=lambda s, rng: rng.normal(0, s, 2)), "normal"),
@@ -190,8 +191,8 @@ def test_largest_gaps():
 
 
 def test_pressure():
-    def g(x, edges, pairs=lambda n: n * (n - 1), apart=torus):
-        within = [(ranked(x, apart)[:, 1:] < r).sum() for r in edges]
+    def g(x, edges, pairs=lambda n: n * (n - 1), apart=torus, first=1):
+        within = [(ranked(x, apart)[:, first:] < r).sum() for r in edges]
         return np.diff(within) / np.diff(np.pi * edges**2) / pairs(len(x))
 
     eta = HardDisks(2, 6).packing_fraction
@@ -200,6 +201,7 @@ def test_pressure():
     assert "counted twice" in hint(7, lambda *given: 2 * g(*given), henderson)
     assert "N²/2" in hint(7, lambda *given: g(*given, pairs=lambda n: n * n), henderson)
     assert "joined edges" in hint(7, lambda *given: g(*given, apart=plane), henderson)
+    assert "itself" in hint(7, lambda x, edges: g(x, edges, first=0), henderson)
     assert "extrapolate" in hint(7, g, 3.37)
     assert "whole formula" in hint(7, g, henderson - 1)
     assert "Check nu" in hint(7, g, 28)

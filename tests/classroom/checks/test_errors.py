@@ -236,6 +236,8 @@ def test_another_efficiency_passes():
         (gain(time=lambda rho, k: sum(rho[::k])), "counts twice"),
         (gain(time=lambda rho, k: (1 + rho[1] ** k) / (1 - rho[1] ** k)), "not powers"),
         (gain(time=lambda rho, k: 1 + 2 * sum(rho[1::k])), "Which entries"),
+        (gain(time=lambda rho, k: 1 + 2 * sum(rho[k:-1:k])), "Which entries"),
+        (gain(time=lambda rho, k: 1 + 2 * sum(abs(rho[k::k]))), "Which entries"),
     ],
 )
 def test_wrong_efficiencies(wrong, words):
@@ -280,6 +282,7 @@ def test_an_expectation_from_forecasts_passes():
         (over(lambda b, n: range(1, b + n + 1)), "not discarded"),
         (over(lambda b, n: range(b + 1, n + 1)), "draws that are kept"),
         (over(lambda b, n: [b + n]), "last draw"),
+        (over(lambda b, n: [b + 1]), "The value is off"),
         (over(lambda b, n: [10_000]), "stationary"),
         (over(kept, np.transpose), "row vector"),
     ],

@@ -26,6 +26,11 @@ def first_then_the_rest(P):
     return sum(P[j] @ first_then_the_rest(P[:j] + P[j + 1 :]) for j in range(len(P))) / len(P)
 
 
+def rotations_and_their_reverses(P):  # these are all the orders, up to d = 3
+    turns = [P[j:] + P[:j] for j in range(len(P))]
+    return np.mean([product(order[::way]) for order in turns for way in (1, -1)], axis=0)
+
+
 def test_other_right_scans_pass():
     assert check("gibbs.1", lambda P: product(P + P[::-1]), first_then_the_rest).passed
 
@@ -51,6 +56,7 @@ def test_wrong_palindromes(wrong, message):
         (lambda P: np.linalg.matrix_power(sum(P) / len(P), len(P)), "with replacement"),
         (lambda P: product(np.random.default_rng(1).permutation(P)), "alone"),
         (lambda P: sum(map(product, itertools.permutations(P))), "sum to 1"),
+        (rotations_and_their_reverses, "equally likely"),
     ],
 )
 def test_wrong_random_orders(wrong, message):
@@ -87,9 +93,11 @@ def box_sweep(fault=""):
     def sweep(x, m, S, lower, upper, rng):  # by regression on the others, and backward
         seen = x.copy() if fault == "stale" else x
         m = m * (fault != "no mean")
-        seed = rng.integers(2**32)
+        seed, start = rng.integers(2**32), x.copy()
         for j in reversed(range(fault == "skips", len(x))):
             k = np.arange(len(x)) != j
+            if fault == "one stale" and len(x) == 3:
+                seen = np.r_[x[:2], start[2]] if j == 0 else x
             w = np.linalg.solve(S[k][:, k], S[j, k])
             pull = w @ (seen - m * (fault != "uncentered"))[k]
             center, variance = m[j] + (-pull if fault == "sign" else pull), S[j, j] - w @ S[j, k]
@@ -112,6 +120,7 @@ def test_another_box_sweep_passes():
     ("fault", "message"),
     [
         ("stale", "newest values, those of this sweep"),
+        ("one stale", "newest values, those of this sweep"),
         ("skips", "x[0] is sometimes left"),
         ("uncentered", "subtracting their means"),
         ("no mean", "mean is ignored"),
@@ -156,7 +165,7 @@ def test_another_disk_sweep_passes():
         (disks_sweep(lambda half, home: np.eye(2)[home]), "never changes disks"),
         (disks_sweep(lambda half, home: np.ones(2)), "half the time"),
         (disks_sweep(lambda half, home: RADII**2), "by its area"),
-        (disks_sweep(lambda half, home: half, shared=True), "used twice"),
+        (disks_sweep(lambda half, home: half, shared=True), "random number of its own"),
         (lambda x, rng: mc.models.TwoDisks().draw(rng), "leaves the rotated disks"),
     ],
 )
@@ -203,9 +212,8 @@ def laws(fault=""):
 
 def regression_sweep(fault=""):
     def sweep(x, z, y, rng):
-        seen = x.copy() if fault == "stale" else x
         for j in (2, 0, 1):
-            first, second = laws(fault)(seen, z, y)[j]
+            first, second = laws(fault)(x, z, y)[j]
             x[j] = rng.gamma(first) / second if j == 2 else first + second * rng.normal()
         return x
 
@@ -236,8 +244,23 @@ def test_wrong_conditionals(fault, message):
     assert message in hint(7, regression_sweep(fault))
 
 
-def test_a_stale_regression_sweep():
-    assert "newest values, those of this sweep" in hint(7, regression_sweep("stale"))
+def stale_sweep(old):
+    """Update j does not see the new values of the coordinates in `old[j]`."""
+
+    def sweep(x, z, y, rng):
+        start = x.copy()
+        for j in range(3):
+            seen = [start[k] if k in old.get(j, ()) else x[k] for k in range(3)]
+            first, second = laws()(seen, z, y)[j]
+            x[j] = rng.gamma(first) / second if j == 2 else rng.normal(first, second)
+        return x
+
+    return sweep
+
+
+@pytest.mark.parametrize("old", [{1: [0], 2: [0, 1]}, {1: [0]}, {2: [0, 1]}, {2: [0]}, {2: [1]}])
+def test_stale_regression_sweeps(old):
+    assert "newest values, those of this sweep" in hint(7, stale_sweep(old))
 
 
 def test_autocorrelations():

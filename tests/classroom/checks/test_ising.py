@@ -62,10 +62,10 @@ def test_energies():
     assert "IndexError" in hint(3, energy, lambda x, i, j, J, B: x[i + 1, j])
 
 
-def heat_bath(x, T, J, B, rng, wrap=True, updates=None):
+def heat_bath(x, T, J, B, rng, wrap=True, updates=lambda N: N, unreached=0):
     L, rows = len(x), x.tolist()
-    for a, b, u in rng.random((updates or x.size, 3)).tolist():
-        i, j = int(L * a), int(L * b)
+    for a, b, u in rng.random((updates(x.size), 3)).tolist():
+        i, j = int((L - unreached) * a), int((L - unreached) * b)
         z = sum(rows[k][n] for k, n in around(L, i, j, wrap))
         rows[i][j] = 1 if 2 * u - 1 < math.tanh((J * z + B) / T) else -1
     return rows
@@ -78,8 +78,17 @@ def by_colors(x, T, J, B, rng, colors=2):
     return x
 
 
-def test_another_sweep_passes():
+def shuffled(x, T, J, B, rng):
+    for k, u in zip(rng.permutation(x.size).tolist(), rng.random(x.size), strict=True):
+        i, j = divmod(k, len(x))
+        if u < math.exp(-change(x, i, j, J, B) / T):
+            x[i, j] *= -1
+    return x
+
+
+def test_other_sweeps_pass():
     assert check("ising.4", heat_bath)
+    assert check("ising.4", shuffled)
 
 
 @pytest.mark.parametrize(
@@ -90,9 +99,12 @@ def test_another_sweep_passes():
         (lambda x, T, J, B, rng: heat_bath(x, T, J, 0, rng), "field B"),
         (lambda x, T, J, B, rng: heat_bath(x, T, J, B / 2, rng), ""),
         (partial(heat_bath, wrap=False), "wrap"),
-        (partial(heat_bath, updates=1), "L * L updates"),
+        (lambda x, T, J, B, rng: heat_bath(x, 1 / T, J, B, rng), "multiplied by T"),
+        (partial(heat_bath, updates=lambda N: 1), "L * L updates"),
+        (partial(heat_bath, updates=lambda N: N - 1), "L * L"),
+        (partial(heat_bath, unreached=1), "all the rows and columns"),
         (partial(by_colors, colors=1), "as they are now"),
-        (by_colors, "stripes"),
+        (by_colors, "fixed order"),
         (lambda x, T, J, B, rng: x > 0 * x + 1, "+1 and -1"),
         (lambda x, T, J, B, rng: None, "return"),
     ],
@@ -134,16 +146,20 @@ def test_critical_point():
     assert "squared" in hint(7, lambda m: 1 - np.mean(m**4) / 3 / np.mean(m**2), 2.27)
 
 
-def wolff(x, T, rng, p=lambda T: 1 - math.exp(-2 / T), wrap=True, one_try=False, any_spin=False):
+def wolff(x, T, rng, p=lambda T: 1 - math.exp(-2 / T), fault=""):
     L = len(x)
     cluster = [divmod(int(x.size * rng.random()), L)]
     closed = set(cluster)
-    for member in cluster:
-        for site in around(L, *member, wrap):
-            if site not in closed and (any_spin or x[site] == x[member]):
+    for member in cluster[:1] if fault == "one shell" else cluster:
+        sites = around(L, *member, wrap=fault != "open")
+        if fault == "repeats":
+            sites[0] = sites[1]
+        for site in sites:
+            is_outside = site not in closed or fault == "rejoins"
+            if is_outside and (fault == "any spin" or x[site] == x[member]):
                 if joins := rng.random() < p(T):
                     cluster.append(site)
-                if joins or one_try:
+                if joins or fault == "one try":
                     closed.add(site)
     for site in cluster:
         x[site] *= -1
@@ -159,9 +175,12 @@ def test_another_wolff_step_passes():
     [
         (partial(wolff, p=lambda T: 1 - math.exp(-1 / T)), "2 missing"),
         (partial(wolff, p=lambda T: math.exp(-2 / T)), "1 - p"),
-        (partial(wolff, wrap=False), "wrap"),
-        (partial(wolff, one_try=True), "exactly one try"),
-        (partial(wolff, any_spin=True), "agreeing"),
+        (partial(wolff, fault="open"), "wrap"),
+        (partial(wolff, fault="one shell"), "own bonds"),
+        (partial(wolff, fault="repeats"), "four neighbors"),
+        (partial(wolff, fault="rejoins"), "join it again"),
+        (partial(wolff, fault="one try"), "exactly one try"),
+        (partial(wolff, fault="any spin"), "agreeing"),
         (lambda x, T, rng: x, "flipped nothing"),
         (lambda x, T, rng: -x, "both up and down"),
     ],

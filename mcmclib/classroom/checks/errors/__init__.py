@@ -83,9 +83,11 @@ def _thinned_time(rho: Floats, k: int) -> float:
 
 def thinning_efficiency(rng: Generator, answer: Any) -> None:
     efficiency = function(answer, "efficiency(rho, cost, k)")
-    lags = np.arange(300)
-    for cost, k in [(7.5, 4), (0, 9), (30, 1)]:
-        rho = 0.5 * rng.uniform(0.85, 0.9) ** lags + 0.5 * 0.3**lags
+    # A short array shows whether its last entry counts, and some have negative entries.
+    cases = [(7.5, 4, 300, 0.3), (0, 3, 13, -0.95), (0.4, 9, 6, -0.95), (30, 1, 20, 0.3)]
+    for cost, k, length, second in cases:
+        lags = np.arange(length)
+        rho = 0.5 * rng.uniform(0.85, 0.9) ** lags + 0.5 * second**lags
         tau, thinned = _thinned_time(rho, 1), _thinned_time(rho, k)
         saving = (1 + cost) / (k + cost)
         exact = saving * tau / thinned
@@ -121,11 +123,11 @@ def thinning_factor(rng: Generator, factor: Any) -> str:
     gain = (1 + COST) * _thinned_time(rho, 1) / ((k + COST) * _thinned_time(rho, int(k)))
     require(
         gain >= 0.95 * best.efficiency,
-        "This factor spends too much on nearly equal values of f. Use all the autocorrelations "
-        "of f until they have died away: they are not powers of the first."
+        "This factor spends too much on nearly equal values of f. Did you cut off the "
+        "autocorrelations before they died away, or take them for powers of the first?"
         if k < best.factor
-        else "This factor spends too much on steps. The aim is the least variance for the "
-        "budget, not uncorrelated draws. Use the autocorrelations of f, not those of x.",
+        else "This factor spends too much on steps. Did you aim at uncorrelated draws, and not at "
+        "the least variance for the budget, or use the autocorrelations of x for those of f?",
     )
     return f"Its exact efficiency is {gain:.2f}, and the best possible is {best.efficiency:.2f}."
 
@@ -144,7 +146,7 @@ def _poisson_autocorrelations() -> Floats:
 
 def expected_average(rng: Generator, answer: Any) -> None:
     average = function(answer, "expected_average(P, f, burn_in, n)")
-    for size, burn_in, n in [(5, 3, 4), (7, 0, 6)]:
+    for size, burn_in, n in [(5, 3, 8), (7, 0, 6), (4, 9, 1)]:
         chain = FiniteChain(0.7 * np.eye(size) + 0.3 * rng.dirichlet(np.ones(size), size))
         f, last = np.arange(size) ** 2 + 1.0, burn_in + n
         means = np.array([chain.law(step, 0) @ f for step in range(last + 1)])

@@ -54,7 +54,10 @@ def batch_interval(rng: Generator, answer: Any) -> None:
     for n, length, level in [(60, 12, 0.95), (56, 7, 0.8)]:
         x = _random_walk(rng, n)
         low, high = numbers(interval(x, length, level), "The interval", (2,))
-        require(low < high, "Return (low, high), the two ends of the interval, in that order.")
+        require(
+            low < high,
+            f"The ends are {low:.4g} and {high:.4g}. Return low and high, in that order.",
+        )
         require(close((low + high) / 2, x.mean()), "The interval is not centered on the mean.")
         exact = diagnostics.batch_means(x, length, level=level)
         error, a, upper = exact.standard_error, n // length, (1 + level) / 2
@@ -92,14 +95,14 @@ def batch_interval(rng: Generator, answer: Any) -> None:
         allowed += [about_kept, about_kept + x.mean() - kept.mean()]
     require(
         any(close(ends, right) for right in allowed),
-        "It is right when length divides len(x), but not otherwise. All batches must have the "
-        "given length: leave out the few draws that fill none.",
+        "It passes when length divides len(x), but not with 47 draws and length 10. All batches "
+        "must have the given length: leave out the few draws that fill none.",
     )
 
 
 def r_hats(rng: Generator, rhat: Any, split_rhat: Any) -> None:
     classic, split = function(rhat, "rhat(chains)"), function(split_rhat, "split_rhat(chains)")
-    for m, n in [(3, 20), (5, 12)]:
+    for m, n in [(3, 20), (4, 14)]:
         x = _random_walk(rng, m, n)
         exact, means = diagnostics.rhat(x, "classic"), x.mean(axis=1)
         W, B = x.var(axis=1, ddof=1).mean(), n * means.var(ddof=1)

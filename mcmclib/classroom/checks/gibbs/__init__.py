@@ -11,17 +11,16 @@ from scipy.special import ndtr
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import brief
 from mcmclib.classroom.checks.gibbs import regression
-from mcmclib.classroom.checks.gibbs.sweeps import SWEEPS, judge_sweeps, sweeps_from
+from mcmclib.classroom.checks.gibbs.sweeps import judge_sweeps, sweeps_from
 from mcmclib.classroom.judging import (
-    counts_fit,
     expect,
+    expect_counts,
     expect_draws,
     function,
     number,
     numbers,
     require,
     require_fit,
-    uniform_fit,
 )
 from mcmclib.finite import FiniteChain
 from mcmclib.models import TwoDisks
@@ -35,7 +34,7 @@ CLIPPED = (
 def scans(rng: Generator, palindromic: Any, random_order: Any) -> None:
     there_and_back = function(palindromic, "palindromic(updates)")
     shuffled = function(random_order, "random_order(updates)")
-    for d in (3, 2):
+    for d in (3, 2, 4):
         states = list(itertools.product((0, 1), repeat=d))
         log_weights = 2 * rng.permutation(len(states)) / len(states) + [sum(x) % 2 for x in states]
         P = [np.array(FiniteChain.gibbs(log_weights, states, blocks=[j]).P) for j in range(d)]
@@ -85,16 +84,17 @@ def _truncated_cdf(lower: float, upper: float, mean: Any, sd: float, x: Floats) 
 
 
 def truncated(rng: Generator, answer: Any) -> str:
-    draw = function(answer, "truncated_normal(lower, upper, mean, sd, rng)")
+    endless = "Does it draw until a value fits? Use inversion."
+    draw = function(answer, "truncated_normal(lower, upper, mean, sd, rng)", endless=endless)
     cases = [(-1, 2, 0, 1), (0.5, 3, 1, 0.5), (0, np.inf, -2, 3), (-np.inf, 1, 2, 2), (6, 7, 0, 1)]
-    for case in cases:
+    for case in [*cases, (-np.inf, np.inf, -1, 2), (-13, -11, 1, 2)]:
         lower, upper, mean, sd = given = tuple(map(float, case))
-        x = np.array([number(draw(*given, rng), "The draw") for _ in range(SWEEPS)])
+        x = np.array([number(draw(*given, rng), "The draw") for _ in range(1500)])
         where = f"With lower, upper, mean, sd = {brief(case)}: "
         require(
             ((lower <= x) & (x <= upper)).all(),
-            where + "some draws lie outside the bounds. Standardize the bounds before you use "
-            "the standard normal's CDF, and convert the draw back afterward.",
+            where + "some draws lie outside the bounds. Do you standardize the bounds before "
+            "you use the standard normal's CDF, and convert the draw back afterward?",
         )
         require(np.isin(x, [lower, upper]).mean() < 0.01, where + CLIPPED)
         require(np.ptp(x) > 0, "Every call gives the same draw. Use the rng that you are given.")
@@ -113,7 +113,7 @@ def truncated(rng: Generator, answer: Any) -> str:
             "uniform lie, before it goes through the inverse CDF?",
             {where + hint: partial(_truncated_cdf, *law) for hint, law in mistakes.items()},
         )
-    return "The draws fit the exact law on all five intervals."
+    return "The draws fit the exact law on all seven intervals."
 
 
 BOX_FAULTS = {
@@ -144,13 +144,14 @@ def _box_cdf(problem: Any, fault: str, j: int, values: Floats, states: Floats) -
 
 def box(rng: Generator, answer: Any) -> str:
     sweep = function(answer, "box_sweep(x, mean, covariance, lower, upper, rng)")
+    # Each coordinate pulls hard on each other, and the second start is far from the mean.
     problems = [
         ([2, -0.5], [1, -1], [[1, 0.8], [0.8, 1]], [0, -2.5], [3, 0.5]),
         (
-            [0.5, 1, -1],
-            [0, 1, -0.5],
-            [[2, -0.9, 0.5], [-0.9, 1, -0.2], [0.5, -0.2, 0.5]],
-            [-1, 0, -np.inf],
+            [1.8, 2.5, -2.3],
+            [0.3, 1, -0.5],
+            [[2.9, -0.46, 0.47], [-0.46, 0.64, 0.38], [0.47, 0.38, 1.27]],
+            [-4, 0, -np.inf],
             [2, np.inf, 0],
         ),
     ]
@@ -165,7 +166,7 @@ def box(rng: Generator, answer: Any) -> str:
         )
         require(not ((results == lower) | (results == upper)).any(), CLIPPED)
         judge_sweeps(results, x, names, partial(_box_cdf, problem), BOX_FAULTS)
-    return "Each coordinate follows its full conditional, in two dimensions and in three."
+    return "Each coordinate fit its full conditional, in two dimensions and in three."
 
 
 DISK_FAULTS = {
@@ -207,7 +208,7 @@ def disks_sweep(rng: Generator, answer: Any) -> str:
             "update see the result of the first.",
         )
         judge_sweeps(results, x, names, partial(_disks_cdf, disks), DISK_FAULTS)
-    return "Both updates are uniform on the chords."
+    return "From three starts, both updates fit the uniform law on the chords."
 
 
 def disks_run(rng: Generator, disk_draws: Any) -> str:
@@ -220,26 +221,26 @@ def disks_run(rng: Generator, disk_draws: Any) -> str:
             "The draws are still in the rotated coordinates. Turn them back.": 45,
             "The draws were turned a further 45 degrees. Turn them the other way.": 90,
         },
-        "Some draws lie outside the original disks. A rotation must keep lengths as they are.",
+        "Some draws lie outside the original disks. Does your rotation keep lengths as they are?",
     )
     small = _distances(disks, x).argmin(axis=1)
-    require(0 < small.mean() < 1, "The chain stays in one disk. Run it on the rotated disks.")
+    require(0 < small.mean() < 1, "The chain stays in one disk. Was it run on the rotated disks?")
     # A sweep keeps less than a third of any correlation, so every tenth draw is as good as new.
     offsets = (x - disks.centers[small])[9::10]
     cells = 4 * small[9::10] + (offsets > 0) @ [1, 2]
     shares = np.repeat([1 - disks.small_probability, disks.small_probability], 4) / 4
-    require(
-        counts_fit(np.bincount(small[9::10], minlength=2), shares.reshape(2, 4).sum(axis=1))
-        and counts_fit(np.bincount(cells, minlength=8), shares)
-        and uniform_fit(_distances(disks, x[9::10]).min(axis=1) ** 2),
-        "The draws are not spread evenly over the disks. Does your sweep pass its own check?",
-    )
+    hint = "The draws are not spread evenly over the disks. Does your sweep pass its own check?"
+    what = "the disk (0 is the large one)"
+    expect_counts(np.bincount(cells // 4, minlength=2), 4 * shares[::4], hint, what=what)
+    expect_counts(np.bincount(cells, minlength=8), shares, hint, what="the quarter of a disk")
+    squares = _distances(disks, x[9::10]).min(axis=1) ** 2
+    expect_draws(squares, lambda t: np.clip(t, 0, 1), hint, what="(distance to center / radius)²")
     return "The draws are spread evenly over both of the original disks."
 
 
 def metropolized(rng: Generator, answer: Any) -> None:
     matrix = function(answer, "metropolized(p)")
-    for p in (rng.permutation([0.1, 0.15, 0.3, 0.45]), np.array([0.6, 0, 0.4])):
+    for p in (rng.permutation([0.1, 0.1, 0.15, 0.25, 0.4]), np.array([0.6, 0, 0.4])):
         values = [(a,) for a in range(len(p))]
         exact = FiniteChain.gibbs(np.log(p + 1e-300), values, metropolized=True)
         given, moves = numbers(matrix(p), "The matrix", exact.P.shape), ~np.eye(len(p), dtype=bool)

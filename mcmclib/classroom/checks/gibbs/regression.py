@@ -1,5 +1,6 @@
 """Tasks 6 to 8: linear regression. The state is (beta0, beta1, precision)."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -52,16 +53,19 @@ def _cdf(z: Floats, y: Floats, fault: str, j: int, values: Floats, states: Float
     return ndtr((values - first) / second) if j < 2 else gammainc(first, second * values)
 
 
-def _problem(rng: Generator, rows: int) -> tuple[Floats, Floats, Floats]:
-    """A state and a data set (z, y), small enough for the prior to matter."""
-    z = np.linspace(0.5, 3, rows) + rng.uniform(-0.1, 0.1, rows)
-    return np.array([0.4, 0.9, 4.0]), z, 1 + 0.5 * z + 0.8 * (-1.0) ** np.arange(rows)
+def _problems(rng: Generator) -> Iterator[tuple[Floats, Floats, Floats]]:
+    """States and data sets (z, y), small enough for the prior to matter.
+
+    The first state is far from the fit, so that an old value cannot pass for a new one.
+    """
+    for x, rows in [([-4.0, -1.5, 25.0], 8), ([0.4, 0.9, 4.0], 3)]:
+        z = np.linspace(0.5, 3, rows) + rng.uniform(-0.1, 0.1, rows)
+        yield np.array(x), z, 1 + 0.5 * z + 0.8 * (-1.0) ** np.arange(rows)
 
 
 def conditionals(rng: Generator, answer: Any) -> None:
     laws = function(answer, "conditionals(x, z, y)")
-    for rows in (5, 8):
-        x, z, y = _problem(rng, rows)
+    for x, z, y in _problems(rng):
         given = numbers(laws(x, z, y), "The result, three pairs,", (3, 2))
         exact = _laws(x[None], z, y)[..., 0]
         for j, k in np.ndindex(3, 2):
@@ -77,15 +81,14 @@ def conditionals(rng: Generator, answer: Any) -> None:
 
 def sweep(rng: Generator, answer: Any) -> str:
     step = function(answer, "regression_sweep(x, z, y, rng)")
-    for rows in (4, 9):
-        x, z, y = _problem(rng, rows)
+    for x, z, y in _problems(rng):
         results = sweeps_from(step, x, NAMES, z, y, rng)
         require(
             (results[:, 2] > 0).all(),
-            "The new precision is not always positive. The order is (beta0, beta1, precision).",
+            "The new precision is not always positive. Is the order (beta0, beta1, precision)?",
         )
         judge_sweeps(results, x, NAMES, partial(_cdf, z, y), FAULTS)
-    return "Each coordinate follows its full conditional, given the newest values of the others."
+    return "From two starts, each coordinate fit its full conditional, given the newest values."
 
 
 def autocorrelations(rng: Generator, raw_acf: Any, centered_acf: Any) -> None:

@@ -13,16 +13,17 @@ import numpy as np
 
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import brief
-from mcmclib.classroom.judging import diagnose, numbers, require, uniform_fit
+from mcmclib.classroom.judging import diagnose, hits_fit, numbers, require
 
 #: `cdf(fault, j, values, states)`: for each row, the CDF of coordinate j given the rest of that
 #: state. The fault "" gives the right one.
 Conditionals: TypeAlias = Callable[[str, int, Floats, Floats], Floats]
 
-SWEEPS = 1500
+SWEEPS = 2000
+LEVELS = np.linspace(0.05, 0.95, 10)
 STALE = (
-    "Each coordinate is drawn given the state from before the sweep. An update must use the "
-    "newest values, those of this sweep included. (One random number used twice can look the same.)"
+    "A coordinate is drawn given values from before the sweep. An update must use the newest "
+    "values, those of this sweep included."
 )
 
 
@@ -47,42 +48,47 @@ def sweeps_from(sweep: Any, start: Floats, names: Sequence[str], *rest: Any) -> 
 def judge_sweeps(
     results: Floats, start: Floats, names: Sequence[str], cdf: Conditionals, faults: dict[str, str]
 ) -> None:
-    """Require draws from the conditionals, in any fixed order. It makes len(start) + 1 tests."""
-    orders = list(itertools.permutations(range(len(start))))
+    """Require draws from the conditionals, in any fixed order. It makes two tests."""
+    coordinates = range(len(start))
+    orders = list(itertools.permutations(coordinates))
 
-    def uniforms(fault: str, order: Sequence[int], stale: bool = False) -> Floats:
-        states, u = np.tile(start, (len(results), 1)), np.empty(results.T.shape)
-        for j in order:
-            u[j] = cdf(fault, j, results[:, j], states)
-            if not stale:
-                states[:, j] = results[:, j]
-        return u
+    def uniforms(fault: str, j: int, newer: Sequence[int]) -> Floats:
+        return cdf(fault, j, results[:, j], np.where(np.isin(coordinates, newer), results, start))
 
-    def fitting(fault: str, stale: bool = False) -> list[Floats]:
-        tried = (uniforms(fault, order, stale) for order in orders)
-        return [u for u in tried if all(map(_is_uniform, u))]
+    def fitting(fault: str) -> list[list[Floats]]:
+        tried = ([uniforms(fault, j, order[:k]) for k, j in enumerate(order)] for order in orders)
+        return [us for us in tried if _are_uniform(us)]
 
     if found := fitting(""):
         require(
-            any(_is_uniform((u[0] - u[1]) % 1) for u in found),
-            "The updates share their randomness. Each needs a random number of its own.",
+            any(_are_uniform(_mixed(us)) for us in found),
+            "Each coordinate has the right law, but the updates share their randomness, or one "
+            "does not see another's result. Each needs a new random number and the newest values.",
         )
         return
-    culprit = next(j for j, u in enumerate(uniforms("", orders[0])) if not _is_uniform(u))
+    # A coordinate is stale if it fits given some other mix of old and new values.
+    mixes = {order[:k] for order in orders for k in coordinates}
+    unfit = [
+        names[j]
+        for j in coordinates
+        if not any(_are_uniform([uniforms("", j, newer)]) for newer in mixes if j not in newer)
+    ]
     diagnose(
-        lambda mistake: bool(fitting(*mistake)),
-        {STALE: ("", True)} | {hint: (fault, False) for fault, hint in faults.items()},
-        f"From x = {brief(start.round(3))}, the new {names[culprit]} does not follow its full "
-        "conditional, given the newest values of the others. Draw one coordinate at a time, and "
-        "each once.",
+        bool,
+        {STALE: not unfit} | {hint: fitting(fault) for fault, hint in faults.items()},
+        f"From x = {brief(start.round(3))}, the new {' and '.join(unfit) or 'state'} did not fit "
+        "the full conditionals, given the newest values of the others. Check the formulas, and "
+        "draw each coordinate once, with a random number of its own.",
     )
 
 
-def _distance(u: Floats) -> float:
-    """The largest gap between the sorted values and evenly spaced ones."""
-    return float(np.abs(np.sort(u) - (np.arange(len(u)) + 0.5) / len(u)).max())
+def _mixed(us: list[Floats]) -> list[Floats]:
+    """Sums and differences mod 1, which are uniform if these uniforms are independent."""
+    return [(u + sign * v) % 1 for u, v in itertools.combinations(us, 2) for sign in (1, -1)]
 
 
-def _is_uniform(u: Floats) -> bool:
-    # The test rejects beyond about 0.066, but is slow to say so.
-    return _distance(u) < 0.1 and uniform_fit(u)
+def _are_uniform(us: list[Floats]) -> bool:
+    """One test of all these samples. Folding each about 1/2 shows a wrong spread sooner."""
+    u = np.array(us)
+    hits = (np.r_[u, abs(2 * u - 1)][..., None] <= LEVELS).sum(axis=1)
+    return hits_fit(hits.ravel(), u.shape[1], np.tile(LEVELS, len(hits)))
