@@ -187,6 +187,7 @@ REFUSED_ONLY = [
     call(verify.calibration, draw_prior=prior, draw_data=noisy, draw_posterior=noisy, effort=1),
     call(verify.geweke, draw_prior=prior, draw_data=noisy, step_given=walk, effort=1),
     call(verify.invariance, step=step, draw_exact=prior, rng=1, effort=1),
+    call(verify.sampler, step=step, log_density=normal, x0=0.0, rng=1, effort=1),
     call(verify.stein, draws=_rng.normal(size=(60, 10)), log_density=normal, effort=1),
     call(plots.acf, draws=DRAWS, max_lag=3, exact=[1, 0]),
     call(plots.chain, chain=P, positions=np.eye(2)),

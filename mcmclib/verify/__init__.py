@@ -3,6 +3,7 @@
 from mcmclib.verify._calibration import calibration
 from mcmclib.verify._geweke import geweke
 from mcmclib.verify._invariance import invariance
+from mcmclib.verify._sampler.verdict import sampler
 from mcmclib.verify._stein import stein
 from mcmclib.verify.agreement import agree, agree_mean
 
@@ -12,5 +13,6 @@ __all__ = [
     "calibration",
     "geweke",
     "invariance",
+    "sampler",
     "stein",
 ]

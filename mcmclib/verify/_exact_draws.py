@@ -35,6 +35,10 @@ ExactSource: TypeAlias = (
     | FiniteChain
 )
 
+FOR_A_LOG_DENSITY = (
+    "If you have a log density and no exact draws, use verify.sampler(step, log_density, x0)."
+)
+
 
 class ExactDraws:
     """Whatever was given as `draw_exact`, behind one interface."""
@@ -84,7 +88,13 @@ class ExactDraws:
             # Each is copied at once, since the function may fill the same array every time.
             rows = [np.array(self.source(rng)) for _ in range(count)]
         except Exception as error:
+            if _is_log_density(self.source):
+                raise TypeError(
+                    f"draw_exact is {brief(self.source)}, which takes a state and not a generator. "
+                    f"{FOR_A_LOG_DENSITY}"
+                ) from error
             error.add_note("This happened in draw_exact(rng), which must return one exact draw.")
+            error.add_note(FOR_A_LOG_DENSITY)
             raise
         forms = {(row.shape, row.dtype.kind == "U") for row in rows}
         if len(forms) > 1:
@@ -135,3 +145,17 @@ def _in_support(target: BuiltInTarget, x: State) -> bool:
         return target.log_density(x) > -math.inf
     except ValueError:  # such as a fraction, for a law on the whole numbers
         return False
+
+
+def _is_log_density(function: Callable[..., object]) -> bool:
+    """Whether `function` gives one number for a short state, and none for a generator."""
+
+    def gives_a_number(argument: object) -> bool:
+        try:
+            with np.errstate(all="ignore"):
+                return isinstance(function(argument), float)
+        except Exception:
+            return False
+
+    states = [0.5, 1, *(np.full(size, 0.3) for size in range(2, 11))]
+    return not gives_a_number(np.random.default_rng(0)) and any(map(gives_a_number, states))

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from mcmclib._inputs.arguments import Seed, as_rng
 from mcmclib.extend import KernelLike, as_kernel
 from mcmclib.verify._effort import Look, planned
-from mcmclib.verify._exact_draws import ExactDraws, ExactSource
+from mcmclib.verify._exact_draws import FOR_A_LOG_DENSITY, ExactDraws, ExactSource
 from mcmclib.verify._flows import Finding, follow_chains, tallies_for
 from mcmclib.verify._quantities import Scores, Units
 from mcmclib.verify._sets import choose_sets
@@ -47,7 +47,8 @@ def invariance(
     draw_exact : function, SciPy distribution or built-in model
         ``draw_exact(rng)`` returns one exact draw from the target, independent of the others.
         A model may be any with a ``draw`` method, an `Ising` of size 4 or less, or a
-        `FiniteChain`, which stands for its stationary law.
+        `FiniteChain`, which stands for its stationary law. If you have only a log density, use
+        `sampler`.
     rng : int or numpy.random.Generator, optional
         The source of randomness.
     effort : float
@@ -108,7 +109,8 @@ def _judge(
     if not units.varies.any():
         raise ValueError(
             f"draw_exact returned {shown(pilot[0])} each of the {len(pilot):,} times it was "
-            "called. It must make a new random draw each time, with the rng that it is given."
+            "called. It must make a new random draw each time, with the rng that it is given. "
+            + FOR_A_LOG_DENSITY
         )
 
     def run(count: int, horizons: Sequence[int]) -> Iterator[Scores]:

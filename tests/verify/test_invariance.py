@@ -298,7 +298,7 @@ def test_a_compiled_step_and_a_newer_scipy_distribution():
         (normal_walk, mc.models.Poisson, TypeError, "Make the target first"),
         (normal_walk, mc.models.Ising(5, 2), TypeError, "no exact draws.*size 4 or less"),
         (normal_walk, mc.models.PoissonMixture([1, 5], 2), TypeError, "no exact draws.*geweke"),
-        (normal_walk, log_normal, TypeError, "happened in draw_exact"),
+        (normal_walk, log_normal, TypeError, "use verify.sampler"),
         (normal_walk, lambda rng: None, TypeError, "return statement missing"),
         (normal_walk, lambda rng: math.nan, ValueError, "draw_exact has a missing value"),
         (normal_walk, lambda rng: 1.5, ValueError, "returned 1.5 each"),
