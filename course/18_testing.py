@@ -13,7 +13,7 @@
 #
 # The diagnostics of [lecture 8](08_convergence.ipynb) cannot say. They ask whether the chains agree with one another, and chains that share a bug agree perfectly. Nor can you test in the usual way, by comparing the output with the answer: the output is random, and you wrote the sampler because you do not know the answer.
 #
-# The way out is to find something that *must* be true of a right sampler and can be checked without the answer. This lecture has six such checks, and plants a bug for each. By the end you will be able to choose the test that suits your problem, to read its verdict, and to say what a pass does not prove. Every buggy sampler first goes before $\hat R$, with four chains and the usual limit of 1.01.
+# The way out is to find something that *must* be true of a right sampler and can be checked without the answer. This lecture has seven such checks, and plants a bug for each. By the end you will be able to choose the test that suits your problem, to read its verdict, and to say what a pass does not prove. Every buggy sampler first goes before $\hat R$, with four chains and the usual limit of 1.01.
 
 # %%
 import numpy as np
@@ -122,6 +122,85 @@ assert not verdict.passed
 print(verdict)
 
 # %% [markdown]
+# ## From the log density alone
+#
+# For the problem that you care about there are no exact draws: that is why you wrote a chain. But we can draw exactly from *part* of the target. Take a curve $g$ that is a multiple of an easy density, and run the rejection sampler of [lecture 2](02_rejection.ipynb) without asking that $g$ lie above $\tilde\pi$. Its draws have the density proportional to $\min\{\tilde\pi, g\}$. A right step does not keep that law, but it gives it back if we stop at the right moment.
+#
+# > **Theorem (tours).** Let $P$ leave $\pi$ invariant. Start from the law proportional to $\min\{\tilde\pi, g\}$, and after each step, stop with probability $a(x) = \min\{1, g(x) / \tilde\pi(x)\}$, where $x$ is the new state. Then the last state has the same law as the first.
+#
+# *Idea of the proof.* In one endless chain that starts from $\pi$, mark each time with probability $a(X_t)$. A marked state has the density proportional to $\tilde\pi a = \min\{\tilde\pi, g\}$. The stretch from one mark to the next is a tour as described, and both of its ends are marked states. $\square$
+#
+# So we can count crossings as before. A badly chosen $g$ makes the tours long, but cannot make a right step fail. The third bug is a walk on $\log x$ for the Gamma(3, 1) law that forgets its Jacobian, the factor $y / x$, and $S$ is the set where $x < 2$.
+
+
+# %%
+def log_gamma(x):
+    return 2 * np.log(x) - x
+
+
+def log_walk(x, rng, jacobian=False):
+    y = x * np.exp(rng.normal())
+    log_r = log_gamma(y) - log_gamma(x) + jacobian * np.log(y / x)
+    return y if -rng.exponential() < log_r else x
+
+
+def tour(jacobian, rng):
+    def log_excess(x):  # of the target over g(x) = exp(-x / 4) / 2
+        return log_gamma(x) + x / 4 + np.log(2)
+
+    start = rng.exponential(4)
+    while -rng.exponential() > log_excess(start):  # keep with chance min(1, pi / g)
+        start = rng.exponential(4)
+    x = log_walk(start, rng, jacobian)
+    while rng.exponential() < log_excess(x):  # stop with chance min(1, g / pi)
+        x = log_walk(x, rng, jacobian)
+    return start, x
+
+
+run_past_rhat(log_walk, starts=[0.1, 1.0, 5.0, 20.0])
+
+rng = np.random.default_rng(14)
+for label, jacobian in [("without the Jacobian", False), ("with it", True)]:
+    first, last = np.array([tour(jacobian, rng) for _ in range(5000)]).T < 2
+    entered, left = np.sum(~first & last), np.sum(first & ~last)
+    print(f"{label}: {entered} entered, {left} left")
+
+# %% [markdown]
+# With the Jacobian the two counts are about equal, and without it far more tours enter than leave. `verify.sampler` does all this for you. From any start it explores the target and fits $g$, and it watches many functions of the state in place of one set. It convicts a right step less than once in 1,000 runs.
+
+# %%
+verdict = mc.verify.sampler(log_walk, log_gamma, x0=1.0, rng=15, effort=0.3)
+assert verdict.cause == "jacobian"
+print(verdict)
+verdict.plot();
+
+# %% [markdown]
+# On the left, the step's law lies too far toward 0. On the right is its ratio to the target, which falls like $1/x$.
+#
+# How did it know the cause? If a step is in detailed balance with $\pi(x) h(x)$, a tour that joins $x$ and $y$ is $h(y) / h(x)$ times as likely to have run from $x$ to $y$ as the other way. So the tours reveal $h$. The library compares it with what five common mistakes would give: a missing Jacobian, a missing Hastings ratio, a power of $\pi$, dropped repeats, and proposals that are redrawn or clipped at an edge. It names one only if the others do not fit.
+#
+# Your own sampler may be a loop that returns a whole chain. Run it for a few steps and take the last state. Here is the repaired walk, written that way.
+
+
+# %%
+def run_chain(x, n, rng):
+    chain = [x]
+    for _ in range(n):
+        chain.append(log_walk(chain[-1], rng, jacobian=True))
+    return chain
+
+
+def three_steps(x, rng):
+    return run_chain(x, 3, rng)[-1]
+
+
+verdict = mc.verify.sampler(three_steps, log_gamma, x0=1.0, rng=16, effort=0.3)
+assert verdict.passed
+print(verdict)
+
+# %% [markdown]
+# Read what a pass leaves open. The test also trusts your log density: if the step and the density share a mistake, they agree. And it cannot learn the shape of a target with many more than ten coordinates. The next three tests need no log density, and check a sampler against the model itself.
+#
 # ## Fake data
 #
 # A Gibbs sampler is derived by hand for one model, and cannot be handed an easier target. But a Bayesian model can simulate its own data. Take normal observations with unknown mean $m$ and precision $\lambda$, under independent priors:
@@ -405,6 +484,7 @@ plots.histogram(draws[0], log_two_modes, limits=(-12, 12));
 # |---|---|---|---|
 # | A small discrete case | Exact matrix | $\pi P = \pi$ | Bugs that need a larger case |
 # | A target with exact draws | `verify.invariance` | As many chains enter a set as leave it | Slow mixing, reducibility |
+# | The step and its log density | `verify.sampler` | A tour ends with the law that it began with | A wrong density, unseen modes |
 # | A model to simulate | Fake data | The truth looks like a draw | All but gross errors |
 # | That, and the step | `verify.geweke` | The joint law is preserved | Bugs outside the step |
 # | That, and many runs | `verify.calibration` | The truth ranks like a draw | Errors that cancel over data sets |

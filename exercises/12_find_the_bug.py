@@ -106,11 +106,23 @@ check("bugs.1", guilty)
 #
 # **(c)** One of the suspects has the fault of (a). Set `wrong_variance` to the exact variance of the law that it samples, and confirm it by a run.
 #
+# **(d)** Give each guilty suspect to `mc.verify.sampler`, with its log density from `log_densities`, and no exact draws. For which does it name a cause? On a normal target, why can the law alone not tell the fault of (a) from a lost factor in the log density?
+#
 # <details><summary>Hint</summary>
 #
 # For (a), find a target for which the faulty ratio is the *correct* Hastings ratio. For (b), how far can the log density fall in one step?
 #
 # </details>
+
+# %%
+log_densities = {
+    "A": lambda x: -x if x >= 0 else -np.inf,
+    "B": lambda x: 2 * np.log(x) - x,
+    "C": lambda x: -x**2 / 2,
+    "D": lambda x: -(x @ x - 1.6 * x[0] * x[1]) / 0.72,
+    "E": lambda x: np.log(x) + 4 * np.log(1 - x),
+    "F": lambda x: -x**2 / 2,
+}
 
 # %%
 # Your code here.

@@ -122,6 +122,8 @@ for ax, name in zip(plots.panels(3, rows=2).flat, suspects, strict=True):
 #
 # **(c)** One of the suspects has the fault of (a). Set `wrong_variance` to the exact variance of the law that it samples, and confirm it by a run.
 #
+# **(d)** Give each guilty suspect to `mc.verify.sampler`, with its log density from `log_densities`, and no exact draws. For which does it name a cause? On a normal target, why can the law alone not tell the fault of (a) from a lost factor in the log density?
+#
 # <details><summary>Hint</summary>
 #
 # For (a), find a target for which the faulty ratio is the *correct* Hastings ratio. For (b), how far can the log density fall in one step?
@@ -129,7 +131,21 @@ for ax, name in zip(plots.panels(3, rows=2).flat, suspects, strict=True):
 # </details>
 
 # %%
+log_densities = {
+    "A": lambda x: -x if x >= 0 else -np.inf,
+    "B": lambda x: 2 * np.log(x) - x,
+    "C": lambda x: -x**2 / 2,
+    "D": lambda x: -(x @ x - 1.6 * x[0] * x[1]) / 0.72,
+    "E": lambda x: np.log(x) + 4 * np.log(1 - x),
+    "F": lambda x: -x**2 / 2,
+}
+
+# %%
 ### BEGIN SOLUTION
+for name in guilty:
+    verdict = mc.verify.sampler(suspects[name], log_densities[name], x0=0.5, rng=8, effort=0.3)
+    print(f"{name}: passed {verdict.passed}, cause {verdict.cause}")
+
 wrong_variance = 1 / (1 + 2 / 4)
 mc.verify.agree_mean(runs["C"] ** 2, wrong_variance, label="variance of C")
 ### END SOLUTION
@@ -148,6 +164,8 @@ check("bugs.2", wrong_variance)
 # **(b)** The height under the curve should be uniform, which makes the fall of the log exponential: it exceeds 1 more than a third of the time. With $U$ it never does. The chain can still climb as far as it likes in one step, but it can descend only by short stages, so it spends too little time where the density is low.
 #
 # **(c)** The suspect is C. Multiplying normal densities adds their precisions, so $\nu$ has precision $1 + 2 \times \frac14$, and variance $2/3$.
+#
+# **(d)** It convicts all four, and blames the Hastings ratio in B, C and F. The fault in E is none of the five that it knows, so it names nothing. The law of C is $N(0, 2/3)$, which is also $\pi^{3/2}$: a symmetric walk with a stray factor of $3/2$ in its log density would sample the same. To tell the two apart, the test gives the step the same random numbers at two starts, and sees that C proposes the same point from both.
 # <!-- ### END SOLUTION -->
 
 # %% [markdown]
