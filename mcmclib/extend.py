@@ -21,9 +21,8 @@ from mcmclib._inputs.arguments import Seed, as_rng, brief, can_call
 from mcmclib._inputs.fixed import Fixed
 from mcmclib._inputs.functions import add_start_to_errors, plain_compile_errors
 from mcmclib._inputs.gradients import as_gradient
-from mcmclib._inputs.proposals import as_proposal
+from mcmclib._inputs.moves import as_proposal, as_step
 from mcmclib._inputs.states import as_real, as_state, is_whole
-from mcmclib._inputs.steps import as_step
 from mcmclib._inputs.targets import as_target
 
 __all__ = [
@@ -154,6 +153,9 @@ class Hooks(Generic[P]):
                 "metropolis_hastings with a discrete proposal such as plus_minus_one()."
             )
         return x
+
+    def check_single_call(self) -> None:
+        """Raise an error if ``kernel(x, rng)``, which starts afresh each time, would be wrong."""
 
     def for_chain(self, x: State, burn_in: int) -> P:
         """The part made ready for one chain from `x`, with memory of the right size.
@@ -288,6 +290,8 @@ class Kernel(Fixed):
 
     def __call__(self, x: Start, rng: Seed = None) -> State:
         generator = as_rng(rng)
+        for hooks in hooks_in(self.part):
+            hooks.check_single_call()
         part, state, log_p = self._begin("x", self.model.initial_state(x, generator))
         return part.step(state, log_p, generator)[0]
 

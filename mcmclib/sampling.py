@@ -70,10 +70,6 @@ def sample(
         Whether to show a progress bar. By default one appears after a second and a half, in a
         notebook or a terminal but not in a log file.
 
-    Returns
-    -------
-    Trace
-
     Examples
     --------
     >>> def step(x, rng):

@@ -16,15 +16,7 @@ from scipy import stats
 import mcmclib as mc
 from mcmclib import diagnostics, direct, models, plots, proposals, verify
 from mcmclib._driver import chain as _chain
-from tests.catalog import (
-    CALLS,
-    DRAWS,
-    MODELS,
-    REFUSED_ONLY,
-    SAMPLERS,
-    normal,
-    walk,
-)
+from tests.catalog import CALLS, DRAWS, MODELS, REFUSED_ONLY, SAMPLERS, normal, walk
 
 REFUSAL = (TypeError, ValueError)
 each_sampler = pytest.mark.parametrize("make", SAMPLERS.values(), ids=SAMPLERS)

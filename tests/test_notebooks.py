@@ -10,14 +10,7 @@ import pytest
 from mcmclib._driver.display import display_mode
 from mcmclib.cli import main, sync
 from mcmclib.cli._twins import label
-from tests.cli.notebooks import (
-    ROOT,
-    code,
-    make_checkout,
-    replace,
-    write_notebook,
-    write_script,
-)
+from tests.cli.notebooks import ROOT, code, make_checkout, replace, write_notebook, write_script
 
 SOURCES = sync.all_sources(ROOT)
 

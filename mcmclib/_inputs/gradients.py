@@ -117,19 +117,15 @@ def as_gradient(
     """
     density = as_target(log_density)
     owner = getattr(gradient, "__self__", None)
-    own = (
-        isinstance(owner, BuiltInTarget)
-        and owner._part is density
-        and gradient == getattr(owner, "gradient", None)
-    )
-    if gradient is None or own:
-        if not hasattr(density.inner if isinstance(density, UserTarget) else density, "gradient"):
-            raise TypeError(
-                f"gradient is missing, and {brief(log_density)} has none built in. Pass a "
-                "function gradient(x) that returns the partial derivatives of the log density."
-            )
-        return (
-            PartGradient(density) if isinstance(density, UserTarget) else cast(HasGradient, density)
+    built_in = isinstance(owner, BuiltInTarget) and owner._part is density
+    if gradient is None or (built_in and gradient == getattr(owner, "gradient", None)):
+        if isinstance(density, UserTarget) and hasattr(density.inner, "gradient"):
+            return PartGradient(density)
+        if hasattr(density, "gradient"):
+            return cast(HasGradient, density)
+        raise TypeError(
+            f"gradient is missing, and {brief(log_density)} has none built in. Pass a function "
+            "gradient(x) that returns the partial derivatives of the log density."
         )
     remedy = (
         "Pass the function itself, without calling it, and give a step size by name, as in "

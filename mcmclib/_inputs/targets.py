@@ -9,20 +9,20 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from mcmclib._compile.parts import compilable, is_part
-from mcmclib._compile.states import Floats, State, copy_of
+from mcmclib._compile.states import State, copy_of
 from mcmclib._inputs.arguments import Seed, as_count, as_rng, brief, seed_first
 from mcmclib._inputs.fixed import Fixed
 from mcmclib._inputs.functions import advice_on_function, require_in_bounds
 from mcmclib._inputs.memory import require_memory
-from mcmclib._inputs.mixups import (
-    advice_if_model,
-    advice_if_not_called,
-    is_a,
-    is_scipy_law,
-    law_method,
-)
+from mcmclib._inputs.mixups import advice_if_model, advice_if_not_called, is_a, law_method
 from mcmclib._inputs.returns import BadReturn, returned_number
-from mcmclib._inputs.states import as_state, real_point, require_whole
+from mcmclib._inputs.scipy_laws import (
+    Distribution,
+    is_discrete,
+    require_dimension,
+    scipy_log_density,
+)
+from mcmclib._inputs.states import as_state, require_whole
 
 # The log of a distribution function is a fine log likelihood, for an outcome that is censored.
 LOGS = ("logpdf", "logpmf", "logcdf", "logsf")
@@ -37,16 +37,6 @@ class HasLogDensity(Protocol):
     def log_density(self, x: State, /) -> float: ...
 
 
-class HasLogpdf(Protocol):
-    def logpdf(self, x: State, /) -> ArrayLike: ...
-
-
-class HasLogpmf(Protocol):
-    def logpmf(self, x: State, /) -> ArrayLike: ...
-
-
-#: A frozen SciPy distribution.
-Distribution: TypeAlias = HasLogpdf | HasLogpmf
 #: Whatever a sampler takes as its target.
 LogDensity: TypeAlias = Callable[[State], ArrayLike] | HasLogDensity | Distribution
 
@@ -87,13 +77,8 @@ class UserTarget(NamedTuple):
         return value
 
 
-class SciPyMass(NamedTuple):
+class SciPyMass(UserDensity):
     """A discrete SciPy distribution, whose mass at any other point would silently be 0."""
-
-    density: UserDensity
-
-    def log_density(self, x: State) -> float:
-        return self.density.log_density(x)
 
     def check_start(self, x: State) -> State:
         return require_whole(x)
@@ -141,24 +126,6 @@ class BuiltInTarget(Fixed):
         return np.array([first, *(self._part.draw(generator) for _ in range(count - 1))])
 
 
-def is_discrete(distribution: object) -> bool:
-    """Whether a SciPy distribution has a mass function. The newer ones define both methods."""
-    bases = {base.__name__ for base in type(distribution).__mro__}
-    return "DiscreteDistribution" in bases or not hasattr(distribution, "logpdf")
-
-
-def scipy_log_density(distribution: object) -> Callable[[State], Floats] | None:
-    """The `logpdf` or `logpmf` of a SciPy distribution, or None for anything else."""
-    return getattr(distribution, "logpmf" if is_discrete(distribution) else "logpdf", None)
-
-
-def scipy_draw(distribution: Any, rng: Generator) -> State:
-    """One draw from a SciPy distribution, of the older kind or the newer."""
-    if hasattr(distribution, "rvs"):
-        return distribution.rvs(random_state=rng)
-    return distribution.sample(rng=rng)
-
-
 def function_of(target: Any) -> Callable[[State], ArrayLike]:
     """The log density of any kind of target, as a plain function with no guards."""
     return scipy_log_density(target) or getattr(target, "log_density", target)
@@ -197,15 +164,6 @@ def _remedy_for_target(target: object) -> str:
     return advice_if_model(target) or "Pass the function itself, without calling it."
 
 
-def require_dimension(log_density: object, x: State) -> None:
-    """SciPy would read one number as a point with that value in every coordinate."""
-    law = getattr(log_density, "__self__", None)
-    if is_scipy_law(law) and type(law).__name__.startswith("multivariate"):
-        d = getattr(law, "dim", 1)
-        if d > 1 and np.shape(x)[-1:] != (d,):
-            real_point(x, (d,))
-
-
 def require_exact_law(name: str, target: BuiltInTarget) -> None:
     """Refuse to propose from a built-in target whose normalized density is unknown."""
     if not hasattr(target, "log_normalizer"):
@@ -229,6 +187,5 @@ def as_target(log_density: LogDensity) -> HasLogDensity:
     require_log_density("log_density", log_density)
     if is_part(type(log_density)):
         return UserTarget(log_density)
-    density = UserDensity(function_of(log_density))
     discrete = hasattr(log_density, "logpmf") and is_discrete(log_density)
-    return SciPyMass(density) if discrete else density
+    return (SciPyMass if discrete else UserDensity)(function_of(log_density))

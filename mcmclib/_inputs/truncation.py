@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.random import Generator
@@ -13,12 +13,11 @@ from mcmclib._compile.twins import compile_as, put_number
 from mcmclib._inputs.arguments import brief
 from mcmclib._inputs.states import as_real, is_whole
 
+Move: TypeAlias = Callable[[State, Generator], State]
+
 
 class Truncated(TypeError):
     """A number was written into an array of integers that cannot hold it."""
-
-    def __init__(self, value: object) -> None:
-        super().__init__(value)
 
     def __str__(self) -> str:
         return (
@@ -37,19 +36,15 @@ class WholeArray(np.ndarray):
             _require_fit(self, value)
         super().__setitem__(where, value)
 
-    def __array_wrap__(
-        self, array: Array, context: object = None, return_scalar: bool = False
-    ) -> Any:
-        return array[()] if return_scalar else array  # a sum or a comparison is an ordinary result
+    def __array_wrap__(self, array: Array, _: object = None, scalar: bool = False) -> Any:
+        return array[()] if scalar else array  # a sum or a comparison is an ordinary result
 
     def __repr__(self) -> str:
         return repr(np.asarray(self))
 
 
 def _require_fit(array: Array, value: ArrayLike) -> None:
-    if array.dtype.kind == "b" or (
-        array.dtype.kind in "iu" and not isinstance(value, int | np.integer)
-    ):
+    if array.dtype.kind in ("b" if isinstance(value, int | np.integer) else "biu"):
         with np.errstate(invalid="ignore"):
             if (np.asarray(value).astype(array.dtype) != np.asarray(value)).any():
                 raise Truncated(value)
@@ -68,7 +63,7 @@ def assign(x: State, i: int, value: State) -> None:
     x[i] = value
 
 
-def floats_if_needed(move: Callable[[State, Generator], State], x: State) -> State:
+def floats_if_needed(move: Move, x: State) -> State:
     """The start `x`, in floats unless a user's `move` keeps to the whole numbers.
 
     Writing 0.7 into an integer array stores 0 without a word, but a float cannot index a list.
@@ -88,7 +83,7 @@ def floats_if_needed(move: Callable[[State, Generator], State], x: State) -> Sta
     return x
 
 
-def _try_moves(move: Callable[[State, Generator], State], x: State) -> tuple[float | None, bool]:
+def _try_moves(move: Move, x: State) -> tuple[float | None, bool]:
     """The first fraction that a short run from `x` reaches, if any, and whether the run moved."""
     rng, moves = np.random.default_rng(0), 0
     for _ in range(200):

@@ -9,7 +9,7 @@ from mcmclib._compile.parts import own_copy
 from mcmclib._compile.states import copy_of
 from mcmclib._inputs.arguments import Seed, as_count, brief
 from mcmclib._inputs.states import as_state
-from mcmclib._inputs.targets import SciPyMass, UserDensity
+from mcmclib._inputs.targets import UserDensity
 from mcmclib.acceptance import barker, metropolis
 from mcmclib.classroom.sliders import MAX_FRAMES, animate
 from mcmclib.extend import Kernel, State
@@ -41,8 +41,6 @@ def animate_proposals(
         The number of steps, and of frames: up to 400.
     limits : (low, high) or ((left, right), (bottom, top)), optional
         The region to show. The default takes in the chain, the target and nearby proposals.
-    rng : int or numpy.random.Generator, optional
-        The source of randomness.
     fps : float
         Frames per second.
 
@@ -100,8 +98,6 @@ class _Watched:
 
 def _drawable(target: Any, shape: tuple[int, ...]) -> Any:
     """A kernel's target without its guard, since a figure visits points that no chain would."""
-    if isinstance(target, SciPyMass):
-        target = target.density
     log_density = target.f if isinstance(target, UserDensity) else target.log_density
     if shape == (1,):
         return lambda x: log_density(np.array([x]))

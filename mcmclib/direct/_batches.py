@@ -10,18 +10,20 @@ from numpy.random import Generator
 from mcmclib._compile.states import Array, Floats, State
 from mcmclib._inputs.arguments import brief
 from mcmclib._inputs.returns import BadReturn
+from mcmclib._inputs.scipy_laws import (
+    Distribution,
+    is_discrete,
+    require_dimension,
+    scipy_draw,
+    scipy_log_density,
+)
 from mcmclib._inputs.targets import (
     NOT_A_LOG_DENSITY,
     BuiltInTarget,
-    Distribution,
     LogDensity,
     as_target,
     function_of,
-    is_discrete,
-    require_dimension,
     require_exact_law,
-    scipy_draw,
-    scipy_log_density,
 )
 
 

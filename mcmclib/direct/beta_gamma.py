@@ -21,7 +21,6 @@ def gamma(shape: float, rate: float, size: int, rng: Seed = None) -> Floats:
     rate : float
         The mean is ``shape / rate``. NumPy and SciPy take the scale, which is ``1 / rate``.
     size : int
-    rng : None, int or Generator
 
     Examples
     --------
@@ -45,7 +44,6 @@ def beta(a: float, b: float, size: int, rng: Seed = None) -> Floats:
     a, b : float
         1 or more, however large.
     size : int
-    rng : None, int or Generator
 
     Examples
     --------

@@ -7,7 +7,8 @@ import numpy as np
 
 from mcmclib._compile.states import Array, Floats, Ints
 from mcmclib._inputs.arguments import Seed, as_count, as_number, as_rng, brief
-from mcmclib._inputs.targets import BuiltInTarget, Distribution, LogDensity
+from mcmclib._inputs.scipy_laws import Distribution
+from mcmclib._inputs.targets import BuiltInTarget, LogDensity
 from mcmclib.direct._batches import BatchProposal, BatchTarget, require_cover
 from mcmclib.direct._uniforms import BLOCK, as_size, uniforms
 
@@ -69,7 +70,6 @@ def rejection(
         log M, where ``log_density(x) <= log M + log q(x)`` for every x, with q normalized.
     size : int
         The number of draws to keep.
-    rng : None, int or Generator
     max_trials : int, optional
         The most proposals to make in all. The default is a million, and 100 more for each draw.
 

@@ -6,7 +6,8 @@ from typing import SupportsFloat
 import scipy
 
 from mcmclib._inputs.arguments import Seed, as_count, as_number, as_positive, as_rng
-from mcmclib._inputs.targets import BuiltInTarget, Distribution, LogDensity
+from mcmclib._inputs.scipy_laws import Distribution
+from mcmclib._inputs.targets import BuiltInTarget, LogDensity
 from mcmclib.direct._batches import BatchProposal, BatchTarget, require_cover
 from mcmclib.direct._uniforms import as_size
 from mcmclib.direct.weighted import WeightedDraws
@@ -30,7 +31,6 @@ def importance_sample(
         It must reach wherever the target has mass, and should have heavier tails. For any other
         proposal, make the draws yourself and pass them to `WeightedDraws`.
     size : int
-    rng : int or numpy.random.Generator, optional
 
     Returns
     -------
@@ -67,7 +67,6 @@ def tilted_normal(
     tilt : float
         Positive for the upper tail, negative for the lower. See `best_tilt`.
     size : int
-    rng : int or numpy.random.Generator, optional
     mean, sd : float
         Of the normal law before tilting.
 

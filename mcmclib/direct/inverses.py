@@ -10,7 +10,7 @@ from mcmclib._compile.states import Array, Floats
 from mcmclib._inputs.arguments import Seed, as_floats, as_rng, brief, warn_if_probabilities
 from mcmclib._inputs.functions import advice_on_function
 from mcmclib._inputs.mixups import advice_if_not_called, law_method
-from mcmclib._inputs.targets import Distribution
+from mcmclib._inputs.scipy_laws import Distribution
 from mcmclib.direct._uniforms import as_size, blocks, uniforms
 
 FOR_A_LIST = "For a list of probabilities, use discrete_inversion."
@@ -27,7 +27,6 @@ def inversion(
         The generalized inverse, ``min{x : F(x) >= u}``. It is given an array of numbers strictly
         between 0 and 1, and returns an array as long.
     size : int
-    rng : None, int or Generator
 
     Returns
     -------
@@ -81,7 +80,6 @@ def discrete_inversion(weights: ArrayLike, size: int, rng: Seed = None) -> NDArr
     weights : array_like, shape (k,)
         Numbers of 0 or more. They need not sum to 1, and a weight of 0 is never drawn.
     size : int
-    rng : None, int or Generator
 
     Examples
     --------
@@ -105,7 +103,6 @@ def gumbel_max(log_weights: ArrayLike, size: int, rng: Seed = None) -> NDArray[n
     log_weights : array_like, shape (k,)
         Any constant may be added to them all. An entry of ``-np.inf`` is never drawn.
     size : int
-    rng : None, int or Generator
 
     Examples
     --------

@@ -16,7 +16,6 @@ def box_muller(size: int, rng: Seed = None) -> Floats:
     Parameters
     ----------
     size : int
-    rng : None, int or Generator
 
     Examples
     --------
@@ -35,7 +34,6 @@ def polar(size: int, rng: Seed = None) -> Floats:
     Parameters
     ----------
     size : int
-    rng : None, int or Generator
 
     Examples
     --------
@@ -68,7 +66,6 @@ def multivariate_normal(
     mean : array_like, shape (d,)
     covariance : array_like, shape (d, d)
     size : int
-    rng : None, int or Generator
     method : {"cholesky", "spectral"}
         How C is found. The Cholesky factor is cheaper, and needs a positive definite covariance.
         The spectral one allows a singular covariance too. It comes from the eigenvectors of the

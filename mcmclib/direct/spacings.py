@@ -20,7 +20,6 @@ def gamma_by_sums(shape: int, rate: float, size: int, rng: Seed = None) -> Float
     rate : float
         The mean is ``shape / rate``.
     size : int
-    rng : None, int or Generator
 
     Examples
     --------
@@ -44,7 +43,6 @@ def uniform_simplex(d: int, size: int, rng: Seed = None) -> Floats:
     ----------
     d : int
     size : int
-    rng : None, int or Generator
 
     Returns
     -------

@@ -129,10 +129,6 @@ def truncated_normal(
     rng : None, int or Generator
         In a loop, pass a Generator: a seed would give the same draw each time.
 
-    Returns
-    -------
-    float or ndarray
-
     Examples
     --------
     >>> print(f"{truncated_normal(38, np.inf, size=10_000, rng=1).mean():.2f}")
@@ -141,10 +137,10 @@ def truncated_normal(
     [-50.0, 100.0]
     """
     generator = as_rng(rng)
-    given = [float(x) for x in (lower, upper, mean, sd) if isinstance(x, float | int)]
+    given = [x for x in (lower, upper, mean, sd) if isinstance(x, float | int)]
     if size is None and len(given) == 4:
         # A Gibbs update asks for one draw at a time, and arrays would be ten times as slow.
-        low, high, center, spread = given
+        low, high, center, spread = map(float, given)
         if low < high and math.isfinite(center) and 0 < spread < math.inf:
             return truncated_draw(low, high, center, spread, generator)
 

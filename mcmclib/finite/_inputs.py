@@ -14,7 +14,8 @@ from mcmclib._compile.states import Array, Floats, State
 from mcmclib._inputs.arguments import as_floats, brief, warn_if_probabilities
 from mcmclib._inputs.functions import require_function
 from mcmclib._inputs.returns import returned_number
-from mcmclib._inputs.targets import require_log_density, scipy_log_density
+from mcmclib._inputs.scipy_laws import scipy_log_density
+from mcmclib._inputs.targets import require_log_density
 
 
 class HasArray(Protocol):

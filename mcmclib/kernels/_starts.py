@@ -3,15 +3,14 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.random import Generator
 
 from mcmclib._compile.parts import own_copy
 from mcmclib._inputs.functions import python_source
-from mcmclib._inputs.states import as_real, is_whole
-from mcmclib._inputs.steps import UserStep
-from mcmclib._inputs.truncation import Truncated
+from mcmclib._inputs.moves import UserStep
+from mcmclib._inputs.states import is_whole
+from mcmclib._inputs.truncation import floats_if_needed
 from mcmclib.extend import CarryingPart, Hooks, State, Target
-
-TRIAL_SWEEPS = 100
 
 
 def start_for_all(parts: Sequence[object], x: State) -> State:
@@ -44,27 +43,16 @@ def floats_if_truncated(parts: Sequence[CarryingPart], x: State) -> State:
 
     Trying each step alone misses one that draws a fraction only after the others have moved.
     """
-    own = any(isinstance(part, UserStep) for part in parts)
-    if not (own and isinstance(x, np.ndarray) and is_whole(x)):
-        return x
-    # Compiled writes cannot be watched.
-    plain = [
-        UserStep(python_source(part.f)) if isinstance(part, UserStep) else part for part in parts
-    ]
-    if not isinstance(truncated := _error_in_sweeps(plain, x, TRIAL_SWEEPS), Truncated):
-        return x
-    if isinstance(_error_in_sweeps(plain, as_real(x), 1), IndexError | TypeError):
-        raise truncated
-    return as_real(x)
 
+    def sweep(x: State, rng: Generator) -> State:
+        for part in parts:
+            if isinstance(part, UserStep):
+                x = python_source(part.f)(x, rng)
+            else:
+                ready = Hooks(own_copy(part)).for_chain(x, 0)
+                x = ready.step(x, ready.log_density(x), rng)[0]
+        return x
 
-def _error_in_sweeps(parts: Sequence[CarryingPart], x: State, sweeps: int) -> Exception | None:
-    rng, x = np.random.default_rng(0), x.copy()
-    try:
-        ready = [Hooks(own_copy(part)).for_chain(x, 0) for part in parts]
-        with np.errstate(all="ignore"):
-            for part in ready * sweeps:
-                x = part.step(x, part.log_density(x), rng)[0]
-    except Exception as error:  # any other is for the real run to report
-        return error
-    return None
+    own = isinstance(x, np.ndarray) and any(isinstance(part, UserStep) for part in parts)
+    with np.errstate(all="ignore"):
+        return floats_if_needed(sweep, x) if own else x

@@ -25,7 +25,6 @@ from mcmclib.extend import (
     part,
 )
 from mcmclib.kernels._starts import floats_if_truncated, start_for_all
-from mcmclib.kernels.base import KernelWithMemory
 
 SCAN_NAMES = {"systematic": "fixed", "palindromic": "palindrome", "random_order": "random"}
 
@@ -33,9 +32,8 @@ SCAN_NAMES = {"systematic": "fixed", "palindromic": "palindrome", "random_order"
 class KernelList(Protocol):
     """Kernels that compiled code can pick by number: a `Tree` of them, or a model's updates."""
 
-    def step_at(
-        self, i: int, x: State, log_p: float, rng: Generator
-    ) -> tuple[State, float, float]: ...
+    def step_at(self, i: int, x: State, log_p: float, rng: Generator) -> tuple[State, float, float]:
+        """`step` of kernel i."""
 
     def log_density_at(self, i: int, x: State) -> float: ...
 
@@ -145,8 +143,8 @@ def mix(*given: object, kernels: object = None, weights: object = None) -> Kerne
     if len(given) == 2 and _is_list(given[0]) and weights is None:
         kernels, weights = given
         given = ()
-    kind, parts, target, model = gather(_listed(given if kernels is None else (kernels, *given)))
-    return kind(Mix(parts, as_weights("weights", weights, len(parts.tally))), target, model)
+    parts, target, model = gather(_listed(given if kernels is None else (kernels, *given)))
+    return Kernel(Mix(parts, as_weights("weights", weights, len(parts.tally))), target, model)
 
 
 def cycle(*kernels: KernelLike | Iterable[KernelLike], order: str = "fixed") -> Kernel:
@@ -175,8 +173,8 @@ def cycle(*kernels: KernelLike | Iterable[KernelLike], order: str = "fixed") -> 
     """
     as_option("order", order, (*SCAN_NAMES.values(), *SCAN_NAMES))
     order = SCAN_NAMES.get(order, order)
-    kind, parts, target, model = gather(_listed(kernels))
-    return kind(Cycle(parts, turns_of(parts, order), order == "random"), target, model)
+    parts, target, model = gather(_listed(kernels))
+    return Kernel(Cycle(parts, turns_of(parts, order), order == "random"), target, model)
 
 
 def turns_of(parts: Kernels, order: str) -> Ints:
@@ -195,12 +193,11 @@ def _listed(given: Sequence[object]) -> list[Kernel]:
     return [as_kernel(f"kernels[{i}]", kernel) for i, kernel in enumerate(listed)]
 
 
-def gather(kernels: Sequence[Kernel]) -> tuple[type[Kernel], Kernels, Target | None, Model]:
-    """The class of the whole, its parts, any target known to be shared, and the first model."""
+def gather(kernels: Sequence[Kernel]) -> tuple[Kernels, Target | None, Model]:
+    """The kernels' parts, any target known to be shared, and the first model."""
     target = kernels[0].target
     shared = all(same_target(kernel.target, target) for kernel in kernels)
     tree = tree_of([kernel.part for kernel in kernels])
     model = next((kernel.model for kernel in kernels if kernel.model is not NO_MODEL), NO_MODEL)
-    kind = KernelWithMemory if any(isinstance(k, KernelWithMemory) for k in kernels) else Kernel
     parts = Kernels(tree, np.zeros((len(kernels), 2)), shared)
-    return kind, parts, target if shared else None, model
+    return parts, target if shared else None, model

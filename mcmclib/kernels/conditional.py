@@ -111,10 +111,6 @@ def on_coordinates(kernel: Kernel, indices: int | ArrayLike) -> Kernel:
         Which coordinates, counting from 0. The kernel moves a number if this is one index, and a
         vector if it is a list.
 
-    Returns
-    -------
-    Kernel
-
     Examples
     --------
     A Gamma(3) precision x[1], and given it a normal x[0]:

@@ -92,10 +92,6 @@ def finite_update(
         becomes at least as likely, so by Peskun's theorem a random scan is at least as precise.
         The chain can be periodic, and a scan in a fixed order can even be reducible.
 
-    Returns
-    -------
-    Kernel
-
     See Also
     --------
     FiniteChain.gibbs : The exact transition matrix of a scan of these updates.

@@ -79,10 +79,6 @@ def gibbs(
         its place in the sweep during `sample` and ``extend``, but a direct call ``kernel(x, rng)``
         begins a new sweep.
 
-    Returns
-    -------
-    Kernel
-
     Examples
     --------
     A standard normal pair with correlation 0.6:
@@ -103,8 +99,8 @@ def gibbs(
     """
     listed = as_list("updates", updates, "gibbs([update_0, update_1])")
     kernels = [as_kernel(f"updates[{i}]", update) for i, update in enumerate(listed)]
-    kind, parts, target, model = gather(kernels)
-    return kind(_scanned(parts, scan, weights, single_moves), target, model)
+    parts, target, model = gather(kernels)
+    return Kernel(_scanned(parts, scan, weights, single_moves), target, model)
 
 
 def model_gibbs(

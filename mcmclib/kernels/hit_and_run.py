@@ -80,10 +80,6 @@ def hit_and_run(
     max_steps : int, optional
         Stepping out stops at this many widths: 1,000 by default, and at most a million.
 
-    Returns
-    -------
-    Kernel
-
     Examples
     --------
     The Gibbs sampler never finds the smaller of the two disks, and hit-and-run does:

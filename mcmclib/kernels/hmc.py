@@ -10,13 +10,7 @@ from numpy.typing import ArrayLike
 from mcmclib._inputs.arguments import as_count
 from mcmclib._inputs.targets import LogDensity
 from mcmclib.extend import Gradient, Kernel, State, as_gradient, jitable, normal_like, part, total
-from mcmclib.kernels._dynamics import (
-    DIVERGENT,
-    StepShape,
-    StepTuner,
-    as_shape,
-    as_tuner,
-)
+from mcmclib.kernels._dynamics import DIVERGENT, StepShape, StepTuner, as_shape, as_tuner
 
 # A kinetic energy at which a trajectory is given up. The reversed trajectory has the same speeds
 # and is given up too, so the target stays invariant.

@@ -9,13 +9,7 @@ from numpy.typing import ArrayLike
 
 from mcmclib._inputs.targets import LogDensity
 from mcmclib.extend import Gradient, Kernel, State, as_gradient, normal_like, part, total
-from mcmclib.kernels._dynamics import (
-    DIVERGENT,
-    StepShape,
-    StepTuner,
-    as_shape,
-    as_tuner,
-)
+from mcmclib.kernels._dynamics import DIVERGENT, StepShape, StepTuner, as_shape, as_tuner
 
 
 @part

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from numpy.random import Generator
 
 from mcmclib._inputs.arguments import as_option
-from mcmclib._inputs.proposals import ProposalLike
+from mcmclib._inputs.moves import ProposalLike
 from mcmclib._inputs.targets import LogDensity
 from mcmclib.acceptance import RULES, barker, metropolis
 from mcmclib.extend import Hooks, Kernel, Proposal, State, Target, as_proposal, as_target, part
@@ -53,10 +53,6 @@ def metropolis_hastings(
         with such a method, that returns ``(y, log q(x|y) - log q(y|x))``.
     rule : {"metropolis", "barker"}
         The acceptance rule.
-
-    Returns
-    -------
-    Kernel
 
     Examples
     --------

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from mcmclib._compile.lists import tree_of
 from mcmclib._compile.states import Array, Floats, entry, put
 from mcmclib._inputs.arguments import as_flag, as_floats, brief
-from mcmclib._inputs.proposals import ProposalLike
+from mcmclib._inputs.moves import ProposalLike
 from mcmclib._inputs.targets import LogDensity
 from mcmclib.acceptance import metropolis
 from mcmclib.extend import Hooks, Kernel, State, Target, as_proposal, as_target, jitable, part
@@ -23,7 +23,6 @@ from mcmclib.kernels._rungs import (
     empty_records,
 )
 from mcmclib.kernels._starts import start_for_moves
-from mcmclib.kernels.base import KernelWithMemory
 
 
 @jitable
@@ -118,6 +117,12 @@ class ColdRung(NamedTuple):
                 "wherever the target is."
             )
         return x
+
+    def check_single_call(self) -> None:
+        raise TypeError(
+            "A single call would lose the hot states, and repeating it would sample the wrong "
+            "law. Run this kernel with sample, or make it with stacked=True and pass all the rungs."
+        )
 
     def for_chain(self, x: State, burn_in: int) -> "ColdRung":
         ladder, stack = (
@@ -217,7 +222,7 @@ def parallel_tempering(
     ladder = Ladder(target, _as_reference(reference), 1 / heat, _on_rungs(proposal, heat), *memory)
     if stacked:
         return Kernel(AllRungs(ladder))
-    return KernelWithMemory(ColdRung(ladder, np.zeros(0)), target)
+    return Kernel(ColdRung(ladder, np.zeros(0)), target)
 
 
 def _as_reference(reference: LogDensity | None) -> Target:

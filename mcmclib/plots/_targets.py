@@ -7,13 +7,8 @@ import numpy as np
 
 from mcmclib._compile.states import Array, Floats
 from mcmclib._inputs.returns import BadReturn, returned_number
-from mcmclib._inputs.targets import (
-    BuiltInTarget,
-    function_of,
-    is_discrete,
-    require_log_density,
-    scipy_log_density,
-)
+from mcmclib._inputs.scipy_laws import is_discrete, scipy_log_density
+from mcmclib._inputs.targets import BuiltInTarget, function_of, require_log_density
 from mcmclib.direct._batches import states_in
 from mcmclib.extend import State
 from mcmclib.models.orion import OrionLaw

@@ -46,7 +46,6 @@ def chain(
     positions : (m, 2) array, optional
         Where to put the states. By default they lie on a line if moves join only neighbors in the
         list of states, and otherwise on a circle.
-    ax : matplotlib axes, optional
 
     Examples
     --------
@@ -124,7 +123,6 @@ def metro_map(law: Values | None = None, *, linger: bool = True, ax: Axes | None
         A probability for each station, shown as a number and as the area of a disk.
     linger : bool
         Whether to draw the loop that lets the walker stay at Longueuil.
-    ax : matplotlib axes, optional
 
     Examples
     --------

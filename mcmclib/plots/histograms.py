@@ -42,7 +42,6 @@ def histogram(
     draws : array_like, shape (n,) or (chains, n), or Trace
     target : optional
         A built-in target, a frozen SciPy distribution or an unnormalized log density.
-    ax : Axes, optional
     bins : int or array_like, optional
         The number of bars, or their edges.
     limits : (low, high), optional
@@ -131,7 +130,6 @@ def density(
     ----------
     target
         A built-in target, a frozen SciPy distribution or an unnormalized log density.
-    ax : Axes, optional
     limits : (low, high) or ((left, right), (bottom, top)), optional
         The region to show. A function is taken to be of one real number unless this says two.
     label : str, optional

@@ -19,7 +19,6 @@ def spins(x: ArrayLike, *, ax: Axes | None = None, title: str | None = None) -> 
     ----------
     x : array_like, shape (size, size)
         Spins, +1 or -1. Row 0 is at the top, as when the array is printed.
-    ax : Axes, optional
     title : str, optional
 
     Examples

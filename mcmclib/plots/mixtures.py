@@ -39,7 +39,6 @@ def mixture_density(
     model : GaussianMixture, PoissonMixture or BinomialMixture
     draws : Trace, dict or array
         Draws of its parameters. At most 2,000 are used, evenly spaced.
-    ax : Axes, optional
     level : float
         The posterior probability of the band, at each point.
     bins : int
@@ -108,7 +107,6 @@ def co_clustering(
     model : GaussianMixture, PoissonMixture or BinomialMixture
     draws : Trace, dict or array
         Draws of its parameters. At most 2,000 are used, evenly spaced.
-    ax : Axes, optional
     at : array_like, optional
         Values to show in place of the data. By default counts have one row for each distinct
         value, and large data sets are shown by 400 evenly spaced quantiles.

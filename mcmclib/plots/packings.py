@@ -31,7 +31,6 @@ def disks(
     centers : array_like, shape (n_disks, 2)
         One arrangement. Overlaps are drawn as they are, so the figure can show a bug.
     diameter : float
-    ax : Axes, optional
     color : color or list of colors
         One for all the disks, or one for each.
 
@@ -89,7 +88,6 @@ def radial_distribution(
     ----------
     g : (distance, value, standard_error)
         As `models.HardDisks.radial_distribution` returns them.
-    ax : Axes, optional
     label : str, optional
         An entry for the legend.
     color : color, optional

@@ -41,7 +41,6 @@ def path(
     target : optional
         A built-in target, a frozen SciPy distribution or an unnormalized log density. Its
         contours are those of `density`.
-    ax : Axes, optional
     limits : ((left, right), (bottom, top)), optional
         The region to show. The default takes in the path and the target around it.
     label : str, optional
@@ -87,7 +86,6 @@ def scatter(
     target : optional
         A built-in target, a frozen SciPy distribution or an unnormalized log density. Its
         contours are those of `density`.
-    ax : Axes, optional
     limits : ((left, right), (bottom, top)), optional
         The region to show. The default takes in the draws and the target around them, and
         leaves out the far part of a heavy tail.

@@ -72,7 +72,6 @@ def trace(
     ----------
     draws : array_like, shape (n,) or (chains, n), or Trace
         Numbers or names.
-    ax : Axes, optional
     label : str, optional
         An entry for the legend. Chains that share a label share a color.
     color : color, optional
@@ -114,7 +113,6 @@ def running_mean(
     draws : array_like, shape (n,) or (chains, n), or Trace
     exact : float, optional
         The value that the means should approach.
-    ax : Axes, optional
     band : bool
         Whether to shade two standard errors on each side, 2 sigma / sqrt(n), where the asymptotic
         variance sigma² is estimated from the whole of that chain. The band holds at each n, not
@@ -170,7 +168,6 @@ def acf(
         The default goes on for a while after the autocorrelations have died away.
     exact : array_like, optional
         The exact autocorrelations at lags 0, 1, 2, ...
-    ax : Axes, optional
     label : str, optional
         An entry for the legend.
     color : color, optional
@@ -248,7 +245,6 @@ def rank(draws: Draws, *, ax: Axes | None = None, bins: int = 20) -> Axes:
     ----------
     draws : array_like, shape (chains, n), or Trace
         From 2 to 32 chains.
-    ax : Axes, optional
     bins : int
         The number of bars in each histogram.
 

@@ -46,7 +46,6 @@ def pmf(
         the integers.
     states : sequence, optional
         The states, in order. A number that was drawn is shown even if it is not listed.
-    ax : Axes, optional
     label : str, optional
         An entry for the legend.
     color : color, optional

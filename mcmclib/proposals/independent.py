@@ -11,16 +11,9 @@ from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import brief
 from mcmclib._inputs.mixups import advice_if_model
 from mcmclib._inputs.returns import returned_state
+from mcmclib._inputs.scipy_laws import Distribution, is_discrete, scipy_draw, scipy_log_density
 from mcmclib._inputs.states import as_real, as_whole
-from mcmclib._inputs.targets import (
-    BuiltInTarget,
-    Distribution,
-    HasLogDensity,
-    is_discrete,
-    require_exact_law,
-    scipy_draw,
-    scipy_log_density,
-)
+from mcmclib._inputs.targets import BuiltInTarget, HasLogDensity, require_exact_law
 from mcmclib.extend import Hooks, State, part
 
 

@@ -12,7 +12,7 @@ from mcmclib._compile.choices import weighted_index
 from mcmclib._compile.lists import Tree, items_of, tree_of
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import as_list, as_weights
-from mcmclib._inputs.proposals import ProposalLike, has_log_q
+from mcmclib._inputs.moves import ProposalLike, has_log_q
 from mcmclib.extend import State, as_proposal, part
 from mcmclib.kernels._starts import start_for_all
 from mcmclib.proposals.independent import Independence

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from mcmclib._compile.choices import random_index
 from mcmclib._compile.states import Ints, entry
 from mcmclib._inputs.arguments import as_count, as_indices
-from mcmclib._inputs.proposals import ProposalLike
+from mcmclib._inputs.moves import ProposalLike
 from mcmclib._inputs.states import require_coordinate
 from mcmclib._inputs.truncation import assign, floats_if_needed
 from mcmclib.extend import Hooks, Proposal, State, as_proposal, part

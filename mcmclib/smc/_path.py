@@ -9,15 +9,8 @@ from mcmclib._compile.dispatch import can_compile, compiled
 from mcmclib._compile.states import Floats, entry
 from mcmclib._inputs.arguments import brief
 from mcmclib._inputs.functions import plain_compile_errors
-from mcmclib._inputs.targets import (
-    BuiltInTarget,
-    Distribution,
-    HasLogDensity,
-    LogDensity,
-    is_discrete,
-    require_log_density,
-    scipy_log_density,
-)
+from mcmclib._inputs.scipy_laws import Distribution, is_discrete, scipy_log_density
+from mcmclib._inputs.targets import BuiltInTarget, HasLogDensity, LogDensity, require_log_density
 from mcmclib.direct._batches import BatchProposal, BatchTarget, require_cover
 from mcmclib.extend import Hooks, as_target
 

@@ -9,7 +9,8 @@ from numpy.random import Generator
 from mcmclib._compile.states import Floats
 from mcmclib._driver.progress import progress_bar
 from mcmclib._inputs.arguments import Seed, as_count, as_rng, as_share, warn
-from mcmclib._inputs.targets import BuiltInTarget, Distribution, LogDensity
+from mcmclib._inputs.scipy_laws import Distribution
+from mcmclib._inputs.targets import BuiltInTarget, LogDensity
 from mcmclib.direct._uniforms import as_size, uniforms
 from mcmclib.kernels.adaptive_metropolis import best_acceptance_rate, best_scale
 from mcmclib.smc._path import Cloud, Path
@@ -133,7 +134,6 @@ def sequential_monte_carlo(
     ess : float
         The share of the effective sample size that a stage's weights keep. A larger share makes
         more and gentler stages.
-    rng : int or numpy.random.Generator, optional
     progress : bool, optional
         Whether to show a progress bar, as in `sample`.
 

@@ -65,8 +65,6 @@ def calibration(
         ``draw_posterior(data, rng)`` runs the sampler afresh, with the `rng` that it is given, and
         returns its draws after burn-in: an array with one `theta` to a row, or a `Trace`. At most
         100 of them are used, evenly spaced, and 20 will do.
-    rng : int or numpy.random.Generator, optional
-        The source of randomness.
     statistic : function, optional
         ``statistic(theta, data)`` returns further numbers to rank. The log likelihood is a good
         choice: without it, a sampler that ignores the data and draws from the prior passes.

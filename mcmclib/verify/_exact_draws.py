@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 from mcmclib._compile.states import Array
 from mcmclib._inputs.arguments import brief, can_call
 from mcmclib._inputs.mixups import advice_if_not_called
+from mcmclib._inputs.scipy_laws import Distribution
 from mcmclib._inputs.states import as_state
-from mcmclib._inputs.targets import BuiltInTarget, Distribution
+from mcmclib._inputs.targets import BuiltInTarget
 from mcmclib.direct._batches import scipy_draws
 from mcmclib.extend import State
 from mcmclib.finite import FiniteChain

@@ -47,8 +47,6 @@ def geweke(
     step_given : function
         ``step_given(data)`` returns the sampler for the posterior given those data: a kernel, or
         a function ``step(theta, rng)`` that returns the new parameters.
-    rng : int or numpy.random.Generator, optional
-        The source of randomness.
     statistic : function, optional
         ``statistic(theta, data)`` returns further numbers to watch. The log likelihood is a good
         choice: it shows faults in how the parameters depend on the data.

@@ -11,8 +11,8 @@ from mcmclib._compile.parts import own_copy
 from mcmclib._compile.states import Array, copy_of, entry
 from mcmclib._driver.chain import add_location
 from mcmclib._inputs.arguments import brief
+from mcmclib._inputs.moves import UserStep
 from mcmclib._inputs.returns import FINITE_STATE, BadReturn
-from mcmclib._inputs.steps import UserStep
 from mcmclib.direct._batches import states_in
 from mcmclib.extend import Hooks, Kernel
 

@@ -213,7 +213,6 @@ class Polytope(BuiltInTarget, BuiltInModel):
 
         Parameters
         ----------
-        rng : None, int or Generator
         relative_error : float
             The standard error to aim for, as a share of the volume. In few dimensions the
             shortest runs that are safe do better than the default.

@@ -13,20 +13,16 @@ from numpy.typing import ArrayLike
 from mcmclib._compile.states import Floats
 from mcmclib._inputs.arguments import Seed, as_floats, as_positive, as_rng, as_share, brief
 from mcmclib._inputs.memory import require_memory
+from mcmclib._inputs.scipy_laws import Distribution
 from mcmclib._inputs.states import as_state
-from mcmclib._inputs.targets import BuiltInTarget, Distribution
+from mcmclib._inputs.targets import BuiltInTarget
 from mcmclib.diagnostics._axes import known_chains
 from mcmclib.direct.truncated import truncated_normal
 from mcmclib.extend import Kernel
 from mcmclib.kernels.metropolis_hastings import MetropolisHastings
 from mcmclib.models._columns import is_frame, is_series
 from mcmclib.models._data import Table, read_data
-from mcmclib.models._shared import (
-    BuiltInModel,
-    WholeState,
-    read_only,
-    triangular_inverse,
-)
+from mcmclib.models._shared import BuiltInModel, WholeState, read_only, triangular_inverse
 from mcmclib.models.normals import MultivariateNormal, Normal
 from mcmclib.models.probit._gibbs import AlbertChib, coefficients_given_latent
 from mcmclib.models.probit._posterior import Peak, ProbitPosterior, peak

@@ -19,8 +19,7 @@ from mcmclib._inputs.returns import BadReturn
 from mcmclib._inputs.states import as_state
 from mcmclib._inputs.targets import LogDensity
 from mcmclib._inputs.truncation import floats_if_needed
-from mcmclib.extend import Hooks, Kernel, KernelLike, Start, State, as_kernel, as_target
-from mcmclib.kernels.base import KernelWithMemory
+from mcmclib.extend import Hooks, Kernel, KernelLike, Start, State, as_kernel, as_target, hooks_in
 from mcmclib.verify._short_chains import fail_if_not_finite, shown
 
 Step: TypeAlias = KernelLike | Callable[[State], State]
@@ -36,11 +35,8 @@ class Subject:
 
     def __init__(self, step: Step, log_density: LogDensity, x0: Start, rng: Generator) -> None:
         kernel = as_kernel("step", _taking_rng(step))
-        if isinstance(kernel, KernelWithMemory):
-            raise TypeError(
-                "step holds hot states that are no part of x, so it cannot be restarted. Make it "
-                "with stacked=True, and give the log density of all the rungs."
-            )
+        for hooks in hooks_in(kernel.part):
+            hooks.check_single_call()
         self.outside, self._target = OutsideRandomness(step), as_target(log_density)
         given = as_state("x0", kernel.model.initial_state(x0, rng))
         if isinstance(given, str):

@@ -1,5 +1,6 @@
-"""Proposals that users write themselves."""
+"""The steps and proposals that users write themselves, as guarded parts."""
 
+import inspect
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
@@ -10,13 +11,18 @@ from numpy.typing import ArrayLike
 
 from mcmclib._compile.dispatch import can_compile
 from mcmclib._compile.parts import compilable, is_built_in, is_part, jitable
-from mcmclib._compile.states import State, copy_of
+from mcmclib._compile.states import State, copy_of, differs
 from mcmclib._inputs.arguments import brief, can_call
-from mcmclib._inputs.functions import advice_on_function, python_source, require_in_bounds
-from mcmclib._inputs.mixups import is_a, is_scipy_law
+from mcmclib._inputs.functions import (
+    advice_on_function,
+    python_source,
+    require_function,
+    require_in_bounds,
+)
+from mcmclib._inputs.mixups import advice_if_model, is_a, is_scipy_law
 from mcmclib._inputs.returns import BadReturn, returned_number, returned_pair, returned_state
 from mcmclib._inputs.targets import BuiltInTarget, HasPropose
-from mcmclib._inputs.truncation import floats_if_needed, guarded_copy
+from mcmclib._inputs.truncation import Move, floats_if_needed, guarded_copy
 
 BAD_RATIO = "The second value, log q(x|y) - log q(y|x), must be a finite number or -np.inf."
 USE_A_PROPOSAL = "Use one such as proposals.gaussian(scale), or write propose(x, rng)."
@@ -24,6 +30,47 @@ USE_A_PROPOSAL = "Use one such as proposals.gaussian(scale), or write propose(x,
 
 #: Whatever a sampler takes as its proposal.
 ProposalLike: TypeAlias = HasPropose | Callable[[State, Generator], tuple[State, ArrayLike]]
+
+
+def _tried(guard: object, move: Move, guarded: Move, x: State) -> State:
+    """The start in the form that `move` needs. If it is compiled, `guarded` is tried there."""
+    jitted = can_compile(guard)
+    if jitted or isinstance(x, np.ndarray):  # a plain number is never truncated
+        x = floats_if_needed(move, x)
+    if jitted:  # the interpreter has the better error messages
+        guarded(x, np.random.default_rng(0))
+    return x
+
+
+@compilable
+class UserStep(NamedTuple):
+    """A plain `step(x, rng)`, guarded. A step that changes the state counts as accepted."""
+
+    f: Move
+
+    def step(self, x: State, log_p: float, rng: Generator) -> tuple[State, float, float]:
+        y = returned_state("The step", self.f(guarded_copy(x), rng), x)
+        return y, log_p, differs(x, y)
+
+    def log_density(self, x: State) -> float:
+        return 0.0
+
+    def check_start(self, x: State) -> State:
+        require_in_bounds("The step", self.f, x, random=True)
+        return _tried(self, python_source(self.f), lambda x, rng: self.step(x, 0.0, rng), x)
+
+
+def as_step(name: str, step: Move) -> UserStep:
+    wanted = "a kernel or a function step(x, rng) that returns the new state"
+    remedy = "For a log density, make a kernel first: metropolis_hastings(log_density, proposal)."
+    if is_scipy_law(step):
+        raise TypeError(f"{name} must be {wanted}, not {brief(step)}. {remedy}")
+    if isinstance(step, tuple) and hasattr(step, "step"):
+        remedy = "Make a kernel of this part first: mcmclib.Kernel(part)."
+    elif inspect.isfunction(python_source(step)) and can_call(step, 1):
+        remedy = f"It takes one argument, and a step takes two: lambda x, rng. {remedy}"
+    require_function(name, step, 2, wanted, lambda: advice_if_model(step) or remedy)
+    return UserStep(step)
 
 
 @jitable
@@ -53,12 +100,7 @@ class UserProposal(NamedTuple):
 
     def check_start(self, x: State) -> State:
         require_in_bounds("The proposal", self.f, x, random=True)
-        jitted = can_compile(self)
-        if jitted or isinstance(x, np.ndarray):  # a plain number is never truncated
-            x = floats_if_needed(lambda x, rng: python_source(self.f)(x, rng)[0], x)
-        if jitted:  # the interpreter has the better error messages
-            self.propose(x, np.random.default_rng(0))
-        return x
+        return _tried(self, lambda x, rng: python_source(self.f)(x, rng)[0], self.propose, x)
 
 
 @compilable
