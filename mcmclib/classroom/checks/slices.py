@@ -229,7 +229,8 @@ def whole_line(rng: Generator, answer: Any) -> str:
                     f"The point ({x1:.4g}, 0) is not in the slice: the log density there is "
                     "below 0.",
                 )
-    return _judge_mass(log_density, (-1.5, 0.5, 1.5))
+    # A width such as 1 / x1² has infinite mass around its pole.
+    return _judge_mass(log_density, (-1.0001, 0.0001, 1.0001))
 
 
 def primes(rng: Generator, answer: Any) -> str:
@@ -277,8 +278,8 @@ def _judge_mass(log_density: Callable[[float, float], float], inside: tuple[floa
         terms = HEIGHTS * np.exp(np.minimum(logs, 600)).sum(axis=1)
         require(
             terms[-1] <= terms.max() / 5,
-            f"At x1 = {x1:g} the density has not died away by |x2| = 500. Return a log: -np.inf, "
-            "not 0, where the density is 0.",
+            f"At x1 = {x1:g} the density has not died away by |x2| = 500. Is its mass finite "
+            "around there? Return a log: -np.inf, not 0, where the density is 0.",
         )
         return float(terms.sum())
 

@@ -151,6 +151,7 @@ def test_other_right_answers_pass(task, given):
         (5, [lambda a, b: 0.0 if abs(a) < 1000 and abs(b) < 1 else -math.inf], "not in the slice"),
         (6, [rectangles(lambda p: (p < 1000) / p**2)], "2801 is a prime"),
         (5, [lambda a, b: -b * b], "infinite"),
+        (5, [lambda a, b: -abs(b) * a * a], "finite around there"),
         (5, [lambda a, b: -abs(b) * (1 + abs(a))], "infinite"),
         (5, [lambda a, b: -abs(b) * (1 + max(a, 0) ** 2)], "infinite"),
         (5, [lambda a, b: 0.0 if b == 0 else -math.inf], "thickness"),

@@ -101,11 +101,12 @@ def mixture_weights(rng: Generator, answer: Any) -> str:
         "The ratio of the determinants is upside down.": [1, -1, -1, 1, 1],
         "The weights are right only if every prior mean is 0.": [1, 1, 1, 0, 1],
     }
-    for rows, d, k in [(8, 3, 4), (7, 2, 3), (600, 3, 2)]:
+    for rows, d, k in [(8, 3, 4), (7, 2, 3), (600, 3, 3)]:
         Z, w = regression(rng, rows, d)
         w += rng.standard_normal(rows)  # so that the marginal density of a long w underflows
         means, covs = map(np.array, zip(*(_normal_law(rng, d) for _ in range(k)), strict=True))
         alpha, covs = normalized([5, 2, 3, 4][:k]), covs * np.array([1, 2, 5, 3])[:k, None, None]
+        means[-1] -= 100 * (rows > 8)  # and so that the log weights are thousands apart
         value = weights_of(Z, w, alpha, means, covs)
         if rows > 8:
             require(
