@@ -98,7 +98,7 @@ def wrong_matrices(log_weights: Floats, Q: Floats, rule: str) -> dict[str, Float
                 1 - accept(log_r)
             ),
             "Every proposal is accepted. Do you keep y in place of x, or compare log U with a "
-            "number that is not a log?": np.ones_like(Q),
+            "number that is not a log? Is a term of log r wrong?": np.ones_like(Q),
             "The chain never moves. Is an accepted move ever recorded?": np.zeros_like(Q),
         }
         if rule == "barker":
