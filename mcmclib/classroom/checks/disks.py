@@ -148,15 +148,15 @@ def _proposals(sweep: Sweep) -> None:
     )
     require(
         moved.all(),
-        "Some disks stayed put with nothing in their way. A sweep offers a move to every disk, "
+        "Some disks stayed put with no other within reach. A sweep offers a move to every disk, "
         "once, and a move across an edge is as good as any other.",
     )
     require(
-        len(np.unique(moves[:, 0, 0])) > 400,
-        "The same moves come up again and again. Draw from the whole square, with the rng that "
-        "is passed in, and do not seed it.",
+        min(len(np.unique(column)) for column in moves[:, 0].T) > 400,
+        "A coordinate makes the same moves again and again. Draw both from the whole range, with "
+        "the rng that is passed in, and do not seed it.",
     )
-    # Among independent moves, 0.3 is over six standard errors. A constant column gives NaN.
+    # Among independent moves, 0.3 is over six standard errors.
     tied = np.triu(np.abs(np.corrcoef(moves.reshape(len(moves), -1).T)) > 0.3, 1)
     require(
         not tied[0, 1],
