@@ -34,7 +34,7 @@ CLIPPED = (
 def scans(rng: Generator, palindromic: Any, random_order: Any) -> None:
     there_and_back = function(palindromic, "palindromic(updates)")
     shuffled = function(random_order, "random_order(updates)")
-    for d in (3, 2, 4):
+    for d in (3, 2, 5):
         states = list(itertools.product((0, 1), repeat=d))
         log_weights = 2 * rng.permutation(len(states)) / len(states) + [sum(x) % 2 for x in states]
         P = [np.array(FiniteChain.gibbs(log_weights, states, blocks=[j]).P) for j in range(d)]
