@@ -173,4 +173,4 @@ class Trial:
 def _between(low: float, high: float) -> str:
     """With enough digits to tell the two apart."""
     digits = 2 + max(int(math.log10(max(abs(high), 1e-300) / (high - low or math.inf) + 1)), 0)
-    return " to ".join(f"{float(f'{x:.{digits}g}'):.15g}" for x in (low, high))
+    return " to ".join(f"{float(f'{x:.{digits}g}'):z.15g}" for x in (low, high))
