@@ -8,6 +8,7 @@ and `Hooks` lists the methods that any part may have. `Kernel` makes a kernel's 
 
 import inspect
 import math
+from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Generic, NamedTuple, Protocol, TypeAlias, TypeVar, cast
 
@@ -222,23 +223,16 @@ def part(cls: type[P]) -> type[P]:
             f"@part needs a typing.NamedTuple with at least one field, not {brief(cls)}. If it "
             "has no settings, give it the field unused: int = 0."
         )
-    for name, declared in _DECLARED.items():
-        wanted = list(inspect.signature(declared).parameters)
-        method = vars(cls).get(name)
-        if inspect.isfunction(method) and not can_call(method, len(wanted)):
-            raise TypeError(f"{cls.__name__}.{name} must take ({', '.join(wanted)}).")
+    declared = ChainMap(*(dict(vars(p)) for p in (Target, Gradient, Proposal, KernelPart, Hooks)))
+    for name, method in inspect.getmembers(cls, inspect.isfunction):
+        if name in declared and not name.startswith("_"):
+            wanted = list(inspect.signature(declared[name]).parameters)
+            if not can_call(method, len(wanted)):
+                raise TypeError(f"{cls.__name__}.{name} must take ({', '.join(wanted)}).")
     if hasattr(cls, "step") and not hasattr(cls, "log_density"):
         default = _Carried.of_target if hasattr(cls, "target") else _Carried.nothing
         type.__setattr__(cls, "log_density", default)
     return compilable(cls)
-
-
-_DECLARED = {
-    name: method
-    for protocol in (Target, Gradient, Proposal, KernelPart, Measurer, Hooks)
-    for name, method in vars(protocol).items()
-    if not name.startswith("_")
-}
 
 
 class _Carried:

@@ -9,9 +9,8 @@ import numpy as np
 from mcmclib._driver.chain import Chain, add_location
 from mcmclib._driver.run_warnings import warn_about_run
 from mcmclib._driver.storage import Labels, Record, Recorder, labels_of
-from mcmclib._inputs.arguments import Seed, as_count, as_list, as_rng, brief
+from mcmclib._inputs.arguments import Seed, as_count, as_list, as_rng, brief, require_memory
 from mcmclib._inputs.functions import require_function
-from mcmclib._inputs.memory import require_memory
 from mcmclib._inputs.returns import BadReturn
 from mcmclib.extend import KernelLike, Start, as_kernel
 from mcmclib.trace import Trace, run_chains

@@ -1,13 +1,12 @@
-"""States of a chain, and the few operations that work alike on all of them.
-
-`twins.py` holds the compiled form of each.
-"""
+"""States of a chain, and what steps do with them. `twins.py` has any other compiled form."""
 
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
+
+from mcmclib._compile.parts import jitable
 
 #: A float, an int, a C-ordered array or a name. Which of them is known only once a chain starts,
 #: and one `step` serves them all, so a type checker is not told.
@@ -77,3 +76,30 @@ def total(x: State) -> float:
 def size_of(x: State) -> int:
     """The number of entries of `x`."""
     return x.size if isinstance(x, np.ndarray) else 1
+
+
+@jitable
+def random_index(count: int, rng: Generator) -> int:
+    """One of 0, ..., count - 1, each as likely. Several times quicker than `rng.integers`."""
+    return int(count * rng.random())
+
+
+@jitable
+def weighted_index(probabilities: Floats, rng: Generator) -> int:
+    """An index drawn with these probabilities, by inversion."""
+    u = rng.random()
+    for i in range(len(probabilities) - 1):
+        u -= probabilities[i]
+        if u < 0:
+            return i
+    return len(probabilities) - 1
+
+
+@jitable
+def shuffled(items: Ints, rng: Generator) -> Ints:
+    """A copy of an array in random order. `rng.permutation` takes seconds longer to compile."""
+    items = items.copy()
+    for k in range(len(items) - 1):
+        j = k + random_index(len(items) - k, rng)
+        items[k], items[j] = items[j], items[k]
+    return items

@@ -1,11 +1,12 @@
-"""The compiled form of each operation in `states.py`, chosen by the types of its arguments."""
+"""Compiled forms of the operations in `states.py`, chosen by type, and of `borrowed`."""
 
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterable
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
+from llvmlite import ir
 from numba import types
-from numba.extending import overload
+from numba.extending import intrinsic, overload
 from numpy.random import Generator
 
 from mcmclib._compile import states
@@ -120,3 +121,34 @@ compile_as(states.size_of, lambda x: (lambda x: x.size) if is_array(x) else (lam
 compile_as(states.times, _times_for)
 compile_as(states.total, lambda x: (lambda x: x.sum()) if is_array(x) else (lambda x: x))
 compile_as(states.uniform_like, lambda x, rng: _draws_like(x, _uniform))
+
+
+T = TypeVar("T")
+
+
+def borrowed(value: T) -> T:
+    """`value`, uncounted in compiled code. Nothing inside it may be returned to the interpreter.
+
+    Counting costs two atomic instructions for every array in a part, at every call of a method.
+    """
+    return value
+
+
+def _strip(context: Any, builder: ir.IRBuilder, kind: types.Type, item: ir.Value) -> ir.Value:
+    if isinstance(kind, types.BaseTuple):
+        for i, field in enumerate(cast(Iterable[types.Type], kind)):
+            stripped = _strip(context, builder, field, builder.extract_value(item, i))
+            item = builder.insert_value(item, stripped, i)
+    elif isinstance(kind, types.Array | types.NumPyRandomGeneratorType):
+        fields = context.make_helper(builder, kind, item)
+        fields.meminfo = fields.meminfo.type(None)
+        item = fields._getvalue()
+    return item
+
+
+def _uncounted(typing_context: object, value: types.Type) -> tuple[object, Callable[..., ir.Value]]:
+    return value(value), lambda context, builder, _, args: _strip(context, builder, value, args[0])
+
+
+_strip_counts = cast(Callable[[object], object], intrinsic(_uncounted))
+overload(borrowed, strict=False)(lambda value: lambda value: _strip_counts(value))

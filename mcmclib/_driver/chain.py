@@ -8,10 +8,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._compile.borrowing import borrowed
 from mcmclib._compile.dispatch import can_compile, compiled
 from mcmclib._compile.parts import own_copy
 from mcmclib._compile.states import Floats, Ints, copy_of, put
+from mcmclib._compile.twins import borrowed
 from mcmclib._driver.storage import Recorder, States
 from mcmclib._inputs.returns import BadReturn
 from mcmclib.extend import CarryingPart, Hooks, Measurer, State, hooks_in

@@ -4,10 +4,9 @@ import contextlib
 import math
 import warnings
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from mcmclib._compile.parts import parts_in
 from mcmclib._compile.states import Array, copy_of
@@ -16,7 +15,7 @@ from mcmclib._driver.storage import Arrays
 from mcmclib._inputs.arguments import brief, warn
 from mcmclib._inputs.functions import python_source
 from mcmclib._inputs.states import is_whole
-from mcmclib._inputs.targets import UserDensity, UserTarget
+from mcmclib._inputs.targets import StateFunction, UserDensity, UserTarget
 from mcmclib.extend import State, hooks_in
 
 STUCK_AFTER = 100  # tries; a shorter run may well accept nothing
@@ -43,9 +42,7 @@ def warn_about_run(
     _warn_if_stuck(after)
     if isinstance(after[0].x, str):
         return
-    guards = [
-        part for part in parts_in(after[0].kernel) if isinstance(part, UserDensity | UserTarget)
-    ]
+    guards = [p for p in parts_in(after[0].kernel) if isinstance(p, UserDensity | UserTarget)]
     functions = [g.f if isinstance(g, UserDensity) else g.inner.log_density for g in guards]
     for density in {id(function): function for function in functions}.values():
         ends = [
@@ -82,9 +79,8 @@ def _warn_if_stuck(chains: Sequence[Chain]) -> None:
             f"about the target. {advice}"
         )
     for chain in chains:
-        idle = any(
-            ((c[:, 0] == 0) & (c[:, 1] >= STUCK_AFTER)).any() for c in chain.acceptance_counts
-        )
+        rows = (row for counts in chain.acceptance_counts for row in counts)
+        idle = any(accepted == 0 and tried >= STUCK_AFTER for accepted, tried in rows)
         if idle and len(same := np.flatnonzero(chain.x == chain.x_after_burn_in)):
             return warn(
                 f"One part of the kernel never moved chain {chain.number} (see the trace's "
@@ -93,9 +89,7 @@ def _warn_if_stuck(chains: Sequence[Chain]) -> None:
             )
 
 
-def _levels_off(
-    density: Callable[[State], ArrayLike], first: float, last: float, _: State, x: State
-) -> bool:
+def _levels_off(density: StateFunction, first: float, last: float, _: State, x: State) -> bool:
     """Given a density for its log, a chain wanders off to where that is 0 or just above."""
     if is_whole(x) or not (0 <= last < 1e-3 * first or 0 < last < 1e-6):
         return False
@@ -110,9 +104,7 @@ def _drifts(draws: Array) -> bool:
     return distances.max() > 1.3 * distances[: len(draws) // 4].max()
 
 
-def _keeps_rising(
-    density: Callable[[State], ArrayLike], last: float, start: State, x: State
-) -> bool:
+def _keeps_rising(density: StateFunction, last: float, start: State, x: State) -> bool:
     """Whether it rises for good along the way that the chain went, or along one coordinate."""
     if np.asarray(x).dtype == bool:
         return False
@@ -134,7 +126,7 @@ def _keeps_rising(
     return False
 
 
-def _height(density: Callable[[State], ArrayLike], x: State) -> float:
+def _height(density: StateFunction, x: State) -> float:
     """The user's function at a point where it need not be defined, and then NaN."""
     with contextlib.suppress(Exception), np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.simplefilter("ignore")

@@ -6,8 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from mcmclib._compile.states import Array, Floats, copy_of, entry
-from mcmclib._inputs.arguments import brief
-from mcmclib._inputs.memory import require_memory
+from mcmclib._inputs.arguments import brief, require_memory
 from mcmclib._inputs.returns import BadReturn
 from mcmclib.extend import Axes, Model, State
 

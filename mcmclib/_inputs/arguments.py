@@ -1,5 +1,6 @@
 """Checks of arguments at the public boundary. Each error names the argument and the remedy."""
 
+import contextlib
 import functools
 import inspect
 import math
@@ -8,6 +9,7 @@ import reprlib
 import sys
 import warnings
 from collections.abc import Callable, Collection
+from pathlib import Path
 from types import FrameType, FunctionType
 from typing import Any, ParamSpec, TypeAlias, TypeVar
 
@@ -238,3 +240,22 @@ def as_cholesky(name: str, value: object) -> Floats:
         f"{name} must be positive definite, but {brief(matrix)} gives some direction a variance "
         "of 0 or less. If it is an estimate, use more draws or add a little to its diagonal."
     )
+
+
+def available_memory() -> int:
+    """Bytes free on the machine, or the container's limit if that is less, as on a JupyterHub."""
+    import psutil
+
+    available = psutil.virtual_memory().available
+    with contextlib.suppress(OSError, ValueError):  # no container, or "max"
+        available = min(available, int(Path("/sys/fs/cgroup/memory.max").read_bytes()))
+    return available
+
+
+def require_memory(what: str, size: float, remedy: str) -> None:
+    """Refuse a result of `size` bytes if it would not fit."""
+    if size > 2**26 and size > (available := available_memory()):
+        raise MemoryError(
+            f"{what} would take {size / 1e9:,.1f} GB, and {available / 1e9:,.1f} GB of memory is "
+            f"free. {remedy}"
+        )

@@ -2,13 +2,11 @@
 
 import inspect
 import sys
-from typing import TYPE_CHECKING, ClassVar, TypeVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
 from mcmclib._inputs.arguments import warn
-
-T = TypeVar("T")
 
 
 class Fixed:
@@ -53,7 +51,9 @@ class Fixed:
                 pass
             elif _is_ours(sys._getframe(1).f_globals.get("__name__", "")):
                 vars(self)["_made_with"] = {name, *vars(self).get("_made_with", ())}
-                value = read_only_view(value)
+                if isinstance(value, np.ndarray):  # nor can it be changed in place
+                    value = value.view()
+                    value.flags.writeable = False
             elif name in (*vars(self).get("_made_with", ()), *dir(base)) or (
                 base is type(self) and name in inspect.signature(base).parameters
             ):
@@ -67,14 +67,6 @@ class Fixed:
                     "that, make a new one with the values that you want."
                 )
             object.__setattr__(self, name, value)
-
-
-def read_only_view(value: T) -> T:
-    """`value`, in a form that cannot be changed in place if it is an array."""
-    if isinstance(value, np.ndarray):
-        value = value.view()
-        value.flags.writeable = False
-    return value
 
 
 def _is_protected(name: str) -> bool:

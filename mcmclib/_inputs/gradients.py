@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import NamedTuple, Protocol, TypeAlias, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from mcmclib._compile.dispatch import can_compile
 from mcmclib._compile.parts import compilable
@@ -17,6 +16,7 @@ from mcmclib._inputs.targets import (
     BuiltInTarget,
     HasLogDensity,
     LogDensity,
+    StateFunction,
     UserDensity,
     UserTarget,
     as_target,
@@ -35,7 +35,7 @@ class PlainGradient(NamedTuple):
     """A density and a user's gradient, guarded, for the interpreter."""
 
     density: HasLogDensity
-    f: Callable[[State], ArrayLike]
+    f: StateFunction
 
     def log_density(self, x: State) -> float:
         with np.errstate(over="ignore"):
@@ -62,7 +62,7 @@ class JittedGradient(NamedTuple):
     """A density that can be compiled, and a `numba.njit` gradient."""
 
     density: HasLogDensity
-    f: Callable[[State], ArrayLike]
+    f: StateFunction
 
     def log_density(self, x: State) -> float:
         return self.density.log_density(x)
@@ -107,9 +107,7 @@ def _shaped_like(x: State, value: object) -> Floats:
     return slope.astype(float).reshape(np.shape(x))
 
 
-def as_gradient(
-    log_density: LogDensity, gradient: Callable[[State], ArrayLike] | None = None
-) -> HasGradient:
+def as_gradient(log_density: LogDensity, gradient: StateFunction | None = None) -> HasGradient:
     """The `Gradient` for a target and a function that gives the slope of its log density.
 
     A built-in target or a part may have its own. Any other is held against finite differences

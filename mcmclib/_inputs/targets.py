@@ -10,10 +10,9 @@ from numpy.typing import ArrayLike
 
 from mcmclib._compile.parts import compilable, is_part
 from mcmclib._compile.states import State, copy_of
-from mcmclib._inputs.arguments import Seed, as_count, as_rng, brief, seed_first
+from mcmclib._inputs.arguments import Seed, as_count, as_rng, brief, require_memory, seed_first
 from mcmclib._inputs.fixed import Fixed
 from mcmclib._inputs.functions import advice_on_function, require_in_bounds
-from mcmclib._inputs.memory import require_memory
 from mcmclib._inputs.mixups import advice_if_model, advice_if_not_called, is_a, law_method
 from mcmclib._inputs.returns import BadReturn, returned_number
 from mcmclib._inputs.scipy_laws import (
@@ -37,8 +36,9 @@ class HasLogDensity(Protocol):
     def log_density(self, x: State, /) -> float: ...
 
 
+StateFunction: TypeAlias = Callable[[State], ArrayLike]
 #: Whatever a sampler takes as its target.
-LogDensity: TypeAlias = Callable[[State], ArrayLike] | HasLogDensity | Distribution
+LogDensity: TypeAlias = StateFunction | HasLogDensity | Distribution
 
 
 @runtime_checkable
@@ -50,7 +50,7 @@ class HasPropose(Protocol):
 class UserDensity(NamedTuple):
     """A user's log density, guarded. It is compiled if they wrote it with `numba.njit`."""
 
-    f: Callable[[State], ArrayLike]
+    f: StateFunction
 
     def log_density(self, x: State) -> float:
         value = returned_number("The log density", self.f(copy_of(x)), x)
@@ -126,7 +126,7 @@ class BuiltInTarget(Fixed):
         return np.array([first, *(self._part.draw(generator) for _ in range(count - 1))])
 
 
-def function_of(target: Any) -> Callable[[State], ArrayLike]:
+def function_of(target: Any) -> StateFunction:
     """The log density of any kind of target, as a plain function with no guards."""
     return scipy_log_density(target) or getattr(target, "log_density", target)
 
@@ -173,18 +173,18 @@ def require_exact_law(name: str, target: BuiltInTarget) -> None:
         )
 
 
-def as_target(log_density: LogDensity) -> HasLogDensity:
+def as_target(log_density: LogDensity, name: str = "log_density") -> HasLogDensity:
     """The `Target` for a function, a SciPy distribution, a built-in target or a part.
 
     A NaN or +inf from it stops the run with an error that shows the point. It can be compiled
-    unless it is plain Python or from SciPy.
+    unless it is plain Python or from SciPy. An error calls the argument `name`.
     """
     owner = getattr(log_density, "__self__", None)
     if isinstance(owner, BuiltInTarget) and log_density == owner.log_density:
         return owner._part
     if isinstance(log_density, BuiltInTarget):
         return log_density._part
-    require_log_density("log_density", log_density)
+    require_log_density(name, log_density)
     if is_part(type(log_density)):
         return UserTarget(log_density)
     discrete = hasattr(log_density, "logpmf") and is_discrete(log_density)

@@ -73,10 +73,10 @@ class BatchTarget:
 class BatchProposal:
     """A frozen SciPy distribution or a built-in target: draws, and their normalized log density."""
 
-    def __init__(self, proposal: Distribution | BuiltInTarget) -> None:
+    def __init__(self, proposal: Distribution | BuiltInTarget, name: str = "proposal") -> None:
         self._law, rng = proposal, np.random.default_rng(0)
         if isinstance(proposal, BuiltInTarget):
-            require_exact_law("proposal", proposal)
+            require_exact_law(name, proposal)
             self.shape = np.shape(proposal.draw(rng))
             return
         with contextlib.suppress(AttributeError, TypeError):
@@ -84,7 +84,7 @@ class BatchProposal:
                 self._log_density, self.shape = log_density, np.shape(scipy_draw(proposal, rng))
                 return
         raise TypeError(
-            f"proposal must be a frozen SciPy distribution, such as scipy.stats.t(5), or a "
+            f"{name} must be a frozen SciPy distribution, such as scipy.stats.t(5), or a "
             f"built-in target, not {brief(proposal)}."
         )
 
@@ -114,18 +114,18 @@ def scipy_draws(law: Any, n: int, shape: tuple[int, ...], rng: Generator) -> Arr
     return law.rvs(size=max(n, 2), random_state=rng)[:n]  # size=1 drops an axis
 
 
-def require_cover(target: object, proposal: object) -> None:
+def require_cover(target: object, proposal: object, name: str = "proposal") -> None:
     """Refuse a proposal that is known never to visit part of the target. No draw could show it."""
     kinds = [_discrete(law) for law in (target, proposal)]
     if None not in kinds and kinds[0] != kinds[1]:
         first, second = ("discrete" if kind else "continuous" for kind in kinds)
-        raise ValueError(f"The target is {first} and proposal is {second}. Use a {first} proposal.")
+        raise ValueError(f"The target is {first} and {name} is {second}. Use a {first} {name}.")
     if hasattr(target, "support") and hasattr(proposal, "support"):
         (low, high), (start, end) = target.support(), proposal.support()
         if np.any(low < start) or np.any(high > end):
             raise ValueError(
-                f"The target ranges from {brief(low)} to {brief(high)}, but proposal only from "
-                f"{brief(start)} to {brief(end)}. Use a proposal that covers the whole target."
+                f"The target ranges from {brief(low)} to {brief(high)}, but {name} only from "
+                f"{brief(start)} to {brief(end)}. Use a {name} that covers the whole target."
             )
 
 

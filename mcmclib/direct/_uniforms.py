@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from numpy.random import Generator
 
 from mcmclib._compile.states import Floats
-from mcmclib._inputs.arguments import as_count
-from mcmclib._inputs.memory import require_memory
+from mcmclib._inputs.arguments import as_count, require_memory
 
 BLOCK = 2**17  # numbers handled at once, few enough to stay in the processor's cache
 

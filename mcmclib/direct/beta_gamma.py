@@ -20,7 +20,6 @@ def gamma(shape: float, rate: float, size: int, rng: Seed = None) -> Floats:
         1 or more, however large.
     rate : float
         The mean is ``shape / rate``. NumPy and SciPy take the scale, which is ``1 / rate``.
-    size : int
 
     Examples
     --------
@@ -43,7 +42,6 @@ def beta(a: float, b: float, size: int, rng: Seed = None) -> Floats:
     ----------
     a, b : float
         1 or more, however large.
-    size : int
 
     Examples
     --------

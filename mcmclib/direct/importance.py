@@ -30,7 +30,6 @@ def importance_sample(
     proposal : frozen SciPy distribution or built-in target
         It must reach wherever the target has mass, and should have heavier tails. For any other
         proposal, make the draws yourself and pass them to `WeightedDraws`.
-    size : int
 
     Returns
     -------
@@ -66,7 +65,6 @@ def tilted_normal(
     ----------
     tilt : float
         Positive for the upper tail, negative for the lower. See `best_tilt`.
-    size : int
     mean, sd : float
         Of the normal law before tilting.
 

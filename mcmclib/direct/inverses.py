@@ -26,7 +26,6 @@ def inversion(
     quantile : function or frozen SciPy distribution
         The generalized inverse, ``min{x : F(x) >= u}``. It is given an array of numbers strictly
         between 0 and 1, and returns an array as long.
-    size : int
 
     Returns
     -------
@@ -79,7 +78,6 @@ def discrete_inversion(weights: ArrayLike, size: int, rng: Seed = None) -> NDArr
     ----------
     weights : array_like, shape (k,)
         Numbers of 0 or more. They need not sum to 1, and a weight of 0 is never drawn.
-    size : int
 
     Examples
     --------
@@ -102,7 +100,6 @@ def gumbel_max(log_weights: ArrayLike, size: int, rng: Seed = None) -> NDArray[n
     ----------
     log_weights : array_like, shape (k,)
         Any constant may be added to them all. An entry of ``-np.inf`` is never drawn.
-    size : int
 
     Examples
     --------

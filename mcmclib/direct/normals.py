@@ -13,10 +13,6 @@ ROUNDING = 1e-8  # how far a correlation matrix may be from symmetric and semide
 def box_muller(size: int, rng: Seed = None) -> Floats:
     """Draw standard normals in pairs, from a radius and a uniform angle.
 
-    Parameters
-    ----------
-    size : int
-
     Examples
     --------
     >>> print(f"{box_muller(100_000, rng=1).var():.1f}")
@@ -30,10 +26,6 @@ def box_muller(size: int, rng: Seed = None) -> Floats:
 
 def polar(size: int, rng: Seed = None) -> Floats:
     """Draw standard normals in pairs, from uniform points of the unit disk.
-
-    Parameters
-    ----------
-    size : int
 
     Examples
     --------
@@ -65,7 +57,6 @@ def multivariate_normal(
     ----------
     mean : array_like, shape (d,)
     covariance : array_like, shape (d, d)
-    size : int
     method : {"cholesky", "spectral"}
         How C is found. The Cholesky factor is cheaper, and needs a positive definite covariance.
         The spectral one allows a singular covariance too. It comes from the eigenvectors of the

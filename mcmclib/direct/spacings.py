@@ -19,7 +19,6 @@ def gamma_by_sums(shape: int, rate: float, size: int, rng: Seed = None) -> Float
         From 1 to 1,000. The cost grows with it; `gamma` takes any shape at a fixed cost.
     rate : float
         The mean is ``shape / rate``.
-    size : int
 
     Examples
     --------
@@ -42,7 +41,6 @@ def uniform_simplex(d: int, size: int, rng: Seed = None) -> Floats:
     Parameters
     ----------
     d : int
-    size : int
 
     Returns
     -------

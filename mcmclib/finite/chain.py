@@ -9,9 +9,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mcmclib._compile.states import Array, Floats, State
-from mcmclib._inputs.arguments import Seed, as_count, as_flag, as_number, as_option, as_rng, brief
+from mcmclib._inputs.arguments import (
+    Seed,
+    as_count,
+    as_flag,
+    as_number,
+    as_option,
+    as_rng,
+    brief,
+    require_memory,
+)
 from mcmclib._inputs.fixed import Fixed
-from mcmclib._inputs.memory import require_memory
 from mcmclib._inputs.scipy_laws import Distribution
 from mcmclib.acceptance import RULES
 from mcmclib.finite import _algebra, _inputs, _scans, _structure

@@ -159,12 +159,14 @@ def shrink(
 
 
 @jitable
-def require_tails(line: Slice, start: float, reach: float) -> None:
+def require_tails(line: Slice, start: float, reach: float, stops: int) -> None:
     """Refuse a density whose tail has infinite mass, as a flat one's does.
 
     A limit keeps the search finite, but would leave the chain wandering off in silence. If the
     mass is finite, distance times density must get small, and the look ends as soon as it drops.
     """
+    if stops & (stops - 1):  # look only at the 1st, 2nd, 4th, ... stop, so that it costs little
+        return
     for first in (-reach, reach):
         for k in range(TAIL_DOUBLINGS + 1):
             position = start + first * 2.0**k

@@ -7,10 +7,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._compile.choices import shuffled, weighted_index
 from mcmclib._compile.lists import Tree, items_of, tree_of
 from mcmclib._compile.parts import is_part
-from mcmclib._compile.states import Floats, Ints
+from mcmclib._compile.states import Floats, Ints, shuffled, weighted_index
 from mcmclib._inputs.arguments import as_list, as_option, as_weights
 from mcmclib._inputs.gradients import same_target
 from mcmclib.extend import (

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._compile.choices import weighted_index
-from mcmclib._compile.states import Array, Floats
+from mcmclib._compile.states import Array, Floats, weighted_index
 from mcmclib._inputs.arguments import as_count, as_flag, as_floats, as_list, brief
 from mcmclib._inputs.returns import BadReturn
 from mcmclib._inputs.states import as_real, is_whole, require_coordinate

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._compile.choices import shuffled
-from mcmclib._compile.states import Ints
+from mcmclib._compile.states import Ints, shuffled
 from mcmclib._inputs.arguments import as_flag, as_list, as_weights
 from mcmclib.extend import Kernel, KernelLike, KernelPart, Model, State, as_kernel, part
 from mcmclib.finite._scans import as_scan

@@ -41,10 +41,8 @@ class HitAndRun(NamedTuple):
         line = Slice(self.target, axis, x, 0, log_p - rng.standard_exponential(), self.counts)
         left, right, limited = step_out(line, 0.0, self.width, self.limit, rng)
         if limited:
-            before = int(self.counts[1])
             self.counts[1] += 1
-            if before & (before + 1) == 0:  # the 1st, 2nd, 4th, ... time, so it costs little
-                require_tails(line, 0.0, right - left)
+            require_tails(line, 0.0, right - left, int(self.counts[1]))
         t, log_p = shrink(line, 0.0, left, right, self.width, False, rng)
         x = axis.moved_along(x, 0, t)
         return x, log_p, 1.0 * differs(x, axis.origin)

@@ -218,18 +218,12 @@ def parallel_tempering(
         )
     stacked = as_flag("stacked", stacked)
     target, rungs = as_target(log_density), len(heat)
+    flattest = FlatReference() if reference is None else as_target(reference, "reference")
     memory = empty_records(rungs), np.zeros(rungs), np.zeros(rungs)
-    ladder = Ladder(target, _as_reference(reference), 1 / heat, _on_rungs(proposal, heat), *memory)
+    ladder = Ladder(target, flattest, 1 / heat, _on_rungs(proposal, heat), *memory)
     if stacked:
         return Kernel(AllRungs(ladder))
     return Kernel(ColdRung(ladder, np.zeros(0)), target)
-
-
-def _as_reference(reference: LogDensity | None) -> Target:
-    try:
-        return FlatReference() if reference is None else as_target(reference)
-    except TypeError as error:
-        raise TypeError(str(error).replace("log_density", "reference", 1)) from None
 
 
 def _on_rungs(proposal: Any, heat: Floats) -> TunedRungs | GivenRungs:

@@ -64,10 +64,8 @@ class SliceSampler(NamedTuple):
         self.counts[UPDATES] += 1
         if limited:
             self.counts[LIMITED] += 1
-            before = self.stops[line.i]
             self.stops[line.i] += 1
-            if before & (before + 1) == 0:  # the 1st, 2nd, 4th, ... time, so it costs little
-                require_tails(line, start, reach)
+            require_tails(line, start, reach, self.stops[line.i])
 
     def for_chain(self, x: State, burn_in: int) -> "SliceSampler":
         if self.widths.size not in (1, np.size(x)):

@@ -10,8 +10,7 @@ import scipy
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._compile.choices import random_index
-from mcmclib._compile.states import Array, Floats, Ints
+from mcmclib._compile.states import Array, Floats, Ints, random_index
 from mcmclib._inputs.states import real_point
 from mcmclib._inputs.targets import BuiltInTarget
 from mcmclib.extend import State, part

@@ -8,8 +8,7 @@ import scipy
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._compile.choices import weighted_index
-from mcmclib._compile.states import Floats, Scale
+from mcmclib._compile.states import Floats, Scale, weighted_index
 from mcmclib._inputs.arguments import as_floats, as_number, as_positive, brief
 from mcmclib._inputs.states import real_point
 from mcmclib._inputs.targets import BuiltInTarget

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._compile.choices import random_index
-from mcmclib._compile.states import Array, copy_of, differs, entry, size_of
+from mcmclib._compile.states import Array, copy_of, differs, entry, random_index, size_of
 from mcmclib._inputs.arguments import as_list, brief
 from mcmclib._inputs.states import as_state, as_whole
 from mcmclib.extend import State, jitable, part, total

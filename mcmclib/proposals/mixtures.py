@@ -8,9 +8,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._compile.choices import weighted_index
 from mcmclib._compile.lists import Tree, items_of, tree_of
-from mcmclib._compile.states import Floats
+from mcmclib._compile.states import Floats, weighted_index
 from mcmclib._inputs.arguments import as_list, as_weights
 from mcmclib._inputs.moves import ProposalLike, has_log_q
 from mcmclib.extend import State, as_proposal, part

@@ -5,8 +5,7 @@ from typing import NamedTuple
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from mcmclib._compile.choices import random_index
-from mcmclib._compile.states import Ints, entry
+from mcmclib._compile.states import Ints, entry, random_index
 from mcmclib._inputs.arguments import as_count, as_indices
 from mcmclib._inputs.moves import ProposalLike
 from mcmclib._inputs.states import require_coordinate

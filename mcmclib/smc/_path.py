@@ -7,7 +7,6 @@ from numpy.random import Generator
 
 from mcmclib._compile.dispatch import can_compile, compiled
 from mcmclib._compile.states import Floats, entry
-from mcmclib._inputs.arguments import brief
 from mcmclib._inputs.functions import plain_compile_errors
 from mcmclib._inputs.scipy_laws import Distribution, is_discrete, scipy_log_density
 from mcmclib._inputs.targets import BuiltInTarget, HasLogDensity, LogDensity, require_log_density
@@ -61,23 +60,12 @@ class Path:
                     f"{name} is discrete, but the particles move by normal steps. For a law on "
                     "the whole numbers, use parallel_tempering with a discrete proposal."
                 )
-        try:
-            self._source = BatchProposal(reference)
-        except TypeError:
-            raise TypeError(
-                "reference must be a frozen SciPy distribution, such as scipy.stats.norm(0, 10), "
-                f"or a built-in target with exact draws, not {brief(reference)}."
-            ) from None
-        try:
-            require_cover(target, reference)
-        except ValueError as error:
-            raise ValueError(str(error).replace("proposal", "reference")) from None
+        self._source = BatchProposal(reference, "reference")
+        require_cover(target, reference, "reference")
         self.shape = self._source.shape
         example = self._source.draw(2, np.random.default_rng(0))[0].astype(float)
         self._target, self._reference = Density(target, example), Density(reference, example)
-        self._log_constant = (
-            reference.log_normalizer if isinstance(reference, BuiltInTarget) else 0.0
-        )
+        self._log_constant = getattr(reference, "log_normalizer", 0.0)  # SciPy's are normalized
 
     def start(self, runs: int, size: int, rng: Generator) -> Cloud:
         """Exact draws from the reference."""

@@ -8,8 +8,15 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from mcmclib._compile.states import Floats
-from mcmclib._inputs.arguments import MOST_BINS, as_count, as_floats, as_number, as_positive, brief
-from mcmclib._inputs.memory import require_memory
+from mcmclib._inputs.arguments import (
+    MOST_BINS,
+    as_count,
+    as_floats,
+    as_number,
+    as_positive,
+    brief,
+    require_memory,
+)
 from mcmclib._inputs.states import real_point
 from mcmclib.diagnostics import mcse
 from mcmclib.diagnostics._axes import Chains, check_axes

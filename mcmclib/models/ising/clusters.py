@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from mcmclib._compile.choices import random_index
+from mcmclib._compile.states import random_index
 from mcmclib.extend import State, jitable, part
 from mcmclib.models.ising.lattice import Sites, Spins, as_spins
 from mcmclib.models.ising.words import random_key, random_word

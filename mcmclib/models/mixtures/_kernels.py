@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._compile.choices import shuffled
-from mcmclib._compile.states import Floats, Scale
+from mcmclib._compile.states import Floats, Scale, shuffled
 from mcmclib._inputs.states import real_point
 from mcmclib.extend import State, jitable, part
 from mcmclib.models.mixtures._allocation import Family, allocate, positive_gamma

@@ -8,8 +8,7 @@ import scipy
 from numpy.typing import ArrayLike, NDArray
 
 from mcmclib._compile.states import Floats, Ints
-from mcmclib._inputs.arguments import Seed, as_option, as_rng, as_share, warn
-from mcmclib._inputs.memory import require_memory
+from mcmclib._inputs.arguments import Seed, as_option, as_rng, as_share, require_memory, warn
 from mcmclib.models.mixtures._draws import Draws, in_form_of, pieces, pooled
 from mcmclib.models.mixtures._posterior import MixturePosterior
 from mcmclib.models.mixtures._rows import MixtureRows, is_one_number, read_column

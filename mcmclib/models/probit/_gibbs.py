@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from mcmclib._compile.choices import weighted_index
-from mcmclib._compile.states import Floats
+from mcmclib._compile.states import Floats, weighted_index
 from mcmclib._inputs.arguments import brief
 from mcmclib._inputs.states import real_point
 from mcmclib.direct.truncated import normal_excess

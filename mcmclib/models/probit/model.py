@@ -11,8 +11,15 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from mcmclib._compile.states import Floats
-from mcmclib._inputs.arguments import Seed, as_floats, as_positive, as_rng, as_share, brief
-from mcmclib._inputs.memory import require_memory
+from mcmclib._inputs.arguments import (
+    Seed,
+    as_floats,
+    as_positive,
+    as_rng,
+    as_share,
+    brief,
+    require_memory,
+)
 from mcmclib._inputs.scipy_laws import Distribution
 from mcmclib._inputs.states import as_state
 from mcmclib._inputs.targets import BuiltInTarget

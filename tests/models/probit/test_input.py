@@ -94,7 +94,7 @@ def test_bad_priors(options, message):
 
 def test_bad_calls(fit, monkeypatch):
     model, trace = fit
-    monkeypatch.setattr("mcmclib._inputs.memory.available_memory", lambda: 10**6)
+    monkeypatch.setattr("mcmclib._inputs.arguments.available_memory", lambda: 10**6)
     for call, message in [
         (lambda: mc.sample(model.gibbs(), 1, x0=[0, 0]), "vectors of 3"),
         (lambda: mc.sample(model.gibbs(), 1, x0=[0, 1e308, 0]), "overflow"),
