@@ -4,6 +4,7 @@ A sampler is a few *parts*: named tuples marked `part`, whose fields are their s
 protocols `Target`, `Gradient`, `Proposal` and `KernelPart` say which method each kind must have,
 and `Hooks` lists the methods that any part may have. `Kernel` makes a kernel's part ready for
 `sample`, `cycle` and the rest, and a `Model` gives it a default start and named quantities.
+In the signatures, a ``State`` is a number, an array or a name.
 """
 
 import inspect
@@ -33,7 +34,6 @@ __all__ = [
     "KernelPart",
     "Model",
     "Proposal",
-    "State",
     "Target",
     "as_gradient",
     "as_proposal",
