@@ -28,6 +28,8 @@ class BadReturn(ValueError):
         shown = brief(value)
         if isinstance(value, np.ndarray):
             shown = f"an array of shape {value.shape}, {shown},"
+        elif who == "The log density" and isinstance(value, float) and value == math.inf:
+            remedy += " Check its sign too: a loss or an energy needs a minus in front."
         return f"{who} returned {shown} at x = {brief(x)}{self.where}. {remedy}"
 
 

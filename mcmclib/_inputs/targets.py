@@ -27,8 +27,7 @@ from mcmclib._inputs.states import as_state, require_whole
 LOGS = ("logpdf", "logpmf", "logcdf", "logsf")
 NOT_A_LOG_DENSITY = (
     "A log density is a finite number, or -np.inf where the density is 0. "
-    "Return -np.inf outside the support, before taking any log or root there. If it grows "
-    "without bound, check its sign: a loss or an energy needs a minus in front."
+    "Return -np.inf outside the support, before taking any log or root there."
 )
 
 
