@@ -47,9 +47,9 @@ class ExactDraws:
     def __init__(self, draw_exact: Any) -> None:
         if getattr(draw_exact, "__name__", None) in ("rvs", "sample", "draw"):
             owner = getattr(draw_exact, "__self__", None)
-            if isinstance(owner, BuiltInTarget | BuiltInModel) or type(owner).__module__.startswith(
-                "scipy."
-            ):
+            # A regression's batches use the stream in another order than its single draws do.
+            batched = isinstance(owner, BuiltInTarget) and not isinstance(owner, LinearRegression)
+            if batched or type(owner).__module__.startswith("scipy."):
                 draw_exact = owner
         if isinstance(draw_exact, type):
             name = draw_exact.__name__
