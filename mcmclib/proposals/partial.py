@@ -69,6 +69,7 @@ def component(proposal: ProposalLike, index: int | None = None) -> Component:
 
     Examples
     --------
+    >>> import numpy as np
     >>> from mcmclib.proposals import gaussian
     >>> y, _ = component(gaussian(), 1).propose(np.zeros(3), np.random.default_rng(1))
     >>> (y != 0).tolist()
@@ -90,6 +91,7 @@ def block(proposal: ProposalLike, indices: ArrayLike) -> Block:
 
     Examples
     --------
+    >>> import numpy as np
     >>> from mcmclib.proposals import gaussian
     >>> y, _ = block(gaussian(), [0, 2]).propose(np.zeros(3), np.random.default_rng(1))
     >>> (y != 0).tolist()
